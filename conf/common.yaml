@@ -1,0 +1,29 @@
+# Settings that both commands have.
+data:
+  root: null        # the folder or zip; null downloads a public dataset
+  subjects: null    # null keeps all; or a list, such as [p1,p2]
+  activities: null
+  units: null       # worn devices, such as [torso,left_leg]
+  sensors: null     # of acc, linacc, gyro, mag and quat
+  where: {}         # by metadata, as in +data.where.side=left
+  units_as_placements: false
+
+cache_dir: null     # null is $HARLAB_CACHE, or else ~/.cache/harlab
+threads: null       # null is every core
+
+hydra:
+  output_subdir: null
+  run:
+    dir: .
+  job:
+    chdir: false
+  help:
+    template: |
+      ${hydra.help.header}
+      Choices (group=name):
+
+      $APP_CONFIG_GROUPS
+      Settings (key=value):
+
+      $CONFIG
+      Add your own configs with --config-dir DIR. See --hydra-help for sweeps and launchers.

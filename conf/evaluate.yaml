@@ -1,0 +1,23 @@
+defaults:
+  - common
+  - _self_
+  - data: null      # null is the run's own data
+  - logger: wandb
+  - task: score
+  - override hydra/job_logging: none
+  - override hydra/hydra_logging: none
+
+run: null           # a run folder, or one fold's model.ckpt
+run_dir: runs/${now:%Y-%m-%d_%H-%M-%S}_${task.name}
+trust: false        # let a checkpoint name code that is not a model part
+
+task:
+  name: ${hydra:runtime.choices.task}
+
+hydra:
+  help:
+    header: |
+      Score, apply or compare saved runs, or study a dataset. For example:
+
+        python evaluate.py run=OUT
+        python evaluate.py task=inspect data=dsads data.root=DIR

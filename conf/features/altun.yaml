@@ -1,0 +1,7 @@
+# The 26 features per channel of Altun et al. 2010: 1170 on DSADS.
+defaults: [signals, _self_]
+extractor:
+  _target_: harlab.features.altun.AltunFeatures
+compress: true
+scaling: standard
+clip: 4.0

@@ -1,0 +1,18 @@
+# @package _global_
+model:
+  _target_: harlab.models.mlp.Mlp
+  hidden: [256]
+  activation: relu
+  dropout: 0.3
+  input_dropout: 0.2
+  label_smoothing: 0.1
+  optimizer:
+    _target_: torch.optim.AdamW
+    _partial_: true
+    lr: 0.002
+    weight_decay: 0.05
+  schedule:
+    _target_: torch.optim.lr_scheduler.OneCycleLR
+    _partial_: true
+    max_lr: ${..optimizer.lr}
+    pct_start: 0.2

@@ -1,0 +1,3 @@
+_target_: harlab.segments.windows.Windows
+window_s: ${data.window_s}
+overlap: ${data.overlap}

@@ -1,0 +1,2 @@
+# Summarise and audit a dataset.
+function: harlab.cli.tasks.inspect.inspect

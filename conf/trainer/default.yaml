@@ -1,0 +1,6 @@
+# Arguments of Lightning's Trainer. Add others with +trainer.NAME=VALUE.
+max_epochs: 20
+accelerator: auto
+devices: 1
+strategy: auto
+precision: 32-true

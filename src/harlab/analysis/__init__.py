@@ -1,0 +1,1 @@
+"""Studies of datasets and of finished runs. They return numbers; `harlab.report` draws them."""

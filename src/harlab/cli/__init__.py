@@ -1,0 +1,1 @@
+"""The two commands. Nothing heavy is imported until Hydra has accepted the overrides."""

@@ -1,0 +1,38 @@
+"""The end of a scored run: its page, and its closing table."""
+
+from statistics import fmean
+
+from harlab.console import say
+from harlab.report.run import add_settings, closing_table, fold_facts, run_page
+from harlab.report.tables import percent, show_notes
+from harlab.runs.folder import RunFolder
+from harlab.runs.results import Results
+
+
+def close(folder: RunFolder, results: Results) -> None:
+    from harlab.report.learning import curves_figure, reliability_figure
+
+    page = run_page(results)
+    if results["n_test"]:
+        error = percent(results["calibration"]["error"])
+        page.section(
+            "Confidence",
+            f"On the diagonal, a confidence of 0.8 is right 80% of the time. The mean gap is {error} points.",
+        )
+        page.figure(reliability_figure(results), "Accuracy against confidence")
+    if results["curves"]:
+        page.section("Training", "One line for each fold.")
+        page.figure(curves_figure(results), "Loss and accuracy by epoch")
+    add_settings(page, folder.settings)
+    page.write(folder.path / "report.html")
+
+    if results["n_test"]:
+        closing_table(results).show()
+        if results["segment"] != "recording":
+            say(f"Accuracy by recording: {percent(results['per_recording']['accuracy'])}%")
+    else:
+        say(f"Model: {folder.checkpoint(results['folds'][0]['name'])}")
+    for name, values in fold_facts(results).items():
+        say(f"{name}: {fmean(values):.3g}")
+    show_notes(results["notes"])
+    say(f"Report: {folder.path / 'report.html'}")

@@ -1,0 +1,16 @@
+"""``evaluate.py`` and ``harlab-evaluate``. Each file of ``conf/task/`` names the function that does it."""
+
+from hydra.utils import get_method
+from omegaconf import DictConfig
+
+from harlab.cli.launch import begin, launch, short_errors
+
+
+def main() -> None:
+    with short_errors():
+        launch("evaluate", job)
+
+
+def job(config: DictConfig) -> None:
+    settings = begin(config)
+    get_method(settings["task"]["function"])(settings)

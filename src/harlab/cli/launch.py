@@ -1,0 +1,68 @@
+"""What both commands share: finding the configs, and turning a user's mistake into one short message."""
+
+import os
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, cast
+
+import hydra
+from hydra.errors import HydraException
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from harlab.console import say, silence_libraries
+from harlab.errors import HarlabError
+from harlab.threads import set_threads
+
+
+def config_folder() -> Path:
+    """Inside the package when installed from a wheel, at the top of the repository in a checkout."""
+    package = Path(__file__).resolve().parents[1]
+    return package / "conf" if (package / "conf").is_dir() else package.parents[1] / "conf"
+
+
+def launch(config_name: str, job: Callable[[DictConfig], None]) -> None:
+    os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then raises, and leaves the reporting to short_errors.
+    silence_libraries()
+    hydra.main(str(config_folder()), config_name, version_base="1.3")(job)()
+
+
+def begin(config: DictConfig) -> dict[str, Any]:
+    """Set up this process, which may be a launcher's worker, and resolve the settings."""
+    silence_libraries()
+    warnings.showwarning = lambda message, *_, **__: say(f"Note: {message}", "yellow")  # type: ignore[assignment]
+    if str(Path.cwd()) not in sys.path:
+        sys.path.append(str(Path.cwd()))  # for the user's own `_target_` classes
+    settings = cast(dict[str, Any], OmegaConf.to_container(config, resolve=True, throw_on_missing=True))
+    if settings["threads"] is not None:
+        set_threads(settings["threads"])
+    if settings["data"]["root"] is not None:
+        settings["data"]["root"] = str(Path(str(settings["data"]["root"])).expanduser().absolute())
+    return settings
+
+
+@contextmanager
+def short_errors() -> Iterator[None]:
+    """Set ``HARLAB_DEBUG=1`` to get the traceback instead."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        print("\nInterrupted. Repeat the command with the same run_dir to continue.", file=sys.stderr)
+        sys.exit(130)
+    except (HarlabError, HydraException, OmegaConfBaseException, OSError) as error:
+        if os.environ.get("HARLAB_DEBUG"):
+            raise
+        print(f"Error: {_message(error)}", file=sys.stderr)
+        sys.exit(1)
+
+
+def _message(error: Exception) -> str:
+    text = str(error).split("\nConfig search path")[0].split("\n    full_key")[0].strip()
+    if options := getattr(error, "options", None):
+        return f"{text.splitlines()[0].split(': ', 1)[-1]}. Choose from: {', '.join(options)}."
+    if isinstance(error, HydraException) and isinstance(error.__cause__, OmegaConfBaseException):
+        return f"{text.splitlines()[0].rstrip('.')}: {_message(error.__cause__)}. See the settings with --cfg job."
+    return text

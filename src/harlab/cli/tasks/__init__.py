@@ -1,0 +1,1 @@
+"""The tasks of ``evaluate.py``, one to a file."""

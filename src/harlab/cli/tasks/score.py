@@ -1,0 +1,52 @@
+"""``task=score``: a saved run on its own folds, or its model on other data."""
+
+from harlab.cli.closing import close
+from harlab.cli.tasks.inputs import data_is_given, run_path, with_data
+from harlab.console import say
+from harlab.datamodules.corpus import Corpus
+from harlab.errors import HarlabError, require
+from harlab.report.run import title
+from harlab.runs.folder import RunFolder
+from harlab.runs.settings import SELECTION_KEYS, Settings, load_corpus, load_dataset
+
+
+def score(settings: Settings) -> None:
+    path, given = run_path(settings), data_is_given(settings)
+    settings, run = with_data(settings), RunFolder(path)
+    corpus = _training_corpus(run, settings) if run.is_run else None
+    require(
+        corpus or given,
+        f"The data of {path} has changed since it was trained. Give data.root=... to score the model on it."
+        if run.is_run
+        else "One fold's model needs data to be scored on, such as data.subjects=[NAME]; or give the whole run.",
+    )
+
+    from harlab.runs.committee import load_committee
+    from harlab.runs.scoring import rescored, scored_on_other_data
+
+    if corpus and not (given and run.plan["protocol"] == "none"):
+        scoring = rescored(run, corpus, settings)
+    else:
+        scoring = scored_on_other_data(load_committee(path, settings["trust"]), settings)
+    with scoring as results:
+        say(title(results), "bold")
+        close(RunFolder(settings["run_dir"]), results)
+
+
+def _training_corpus(run: RunFolder, settings: Settings) -> Corpus | None:
+    """The run's corpus, if the data named is what it trained on, wherever that now lies."""
+    trained, data = RunFolder.existing(run.path).settings, settings["data"]
+    require("segment" in trained, f"{run.path} holds an evaluation, not a model. Give a run of train.py.")
+    if data["name"] != trained["data"]["name"] or any(
+        data[key] and data[key] != trained["data"][key] for key in SELECTION_KEYS
+    ):
+        return None
+    load_dataset(
+        settings
+    )  # A fault of the files is the user's to see; a selection that fails means other data.
+    selection = {key: trained["data"][key] for key in SELECTION_KEYS}
+    try:
+        corpus = load_corpus(settings | {"segment": trained["segment"], "data": data | selection})
+    except HarlabError:
+        return None
+    return corpus if corpus.fingerprint == run.plan["data_fingerprint"] else None

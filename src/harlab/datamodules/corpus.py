@@ -1,0 +1,82 @@
+"""A dataset, cut and selected, with its features from the cache."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from harlab.cache import Cache, Entry
+from harlab.console import count
+from harlab.errors import listing, require
+from harlab.features.examples import Examples, Extractor
+from harlab.recordings.reader import code_key
+from harlab.recordings.recording import Dataset
+from harlab.recordings.selection import Selection
+from harlab.segments.segments import Segmenter
+from harlab.storage import digest
+
+
+class Corpus:
+    """The segments of a run.
+
+    Features are cached for the whole dataset and then sliced, so that runs on different subjects, activities
+    or channels compute them once between them.
+
+    Attributes:
+        segments: The selected segments.
+        fingerprint: A hash of the data and of the subjects and activities that were selected.
+        classes: The labels, in the dataset's order.
+        notes: What the user should know about the data.
+    """
+
+    def __init__(self, dataset: Dataset, selection: Selection, segmenter: Segmenter, cache: Cache) -> None:
+        self.dataset, channel_names = selection.channels(dataset)
+        self.segmenter, self.cache = segmenter, cache
+        self._everything = segmenter.cut(self.dataset, channel_names)
+        self.segments = self._everything.within(selection.bouts(self._everything.bouts))
+        require(len(self.segments), segmenter.shortfall(self.segments.longest_unbroken_s()))
+        self.fingerprint = digest(
+            dataset.fingerprint, self.segments.bouts.select("recording", "first").rows()
+        )
+        self.classes: list[str] = self.segments.table["label"].unique(maintain_order=True).to_list()
+        self.notes = [*dataset.notes, *self._unused()]
+
+    def examples(self, extractor: Extractor | None) -> Examples:
+        if extractor is None:
+            return Examples(self.segments)
+        source = self._everything
+        if extractor.per_channel:
+            source = replace(source, channel_names=self.dataset.channel_names)
+        key = self._key(extractor), source.channel_names
+        values = self.cache.fetch("features", key, lambda: Entry({"values": extractor(source).x})).arrays[
+            "values"
+        ]
+        if len(self.segments) < len(source):
+            values = values[self.segments.table["row"].to_numpy()]
+        names = extractor.names(self.segments.channel_names)
+        if source.channel_names != self.segments.channel_names:
+            blocks = values.reshape(len(values), len(source.channel_names), -1)
+            chosen = [source.channel_names.index(name) for name in self.segments.channel_names]
+            values = blocks.take(chosen, axis=1).reshape(len(values), -1)
+        return Examples(self.segments, values, names)
+
+    def key(self, extractor: Extractor | None, rows: np.ndarray) -> str:
+        """Identifies the examples at ``rows``."""
+        places = self.segments.table["row"].to_numpy()[rows]
+        return digest(self._key(extractor), self.segments.channel_names, places)
+
+    def _key(self, extractor: Extractor | None) -> object:
+        parts = [part for part in (self.segmenter, extractor) if part]
+        return self.dataset.fingerprint, [(code_key(part), vars(part)) for part in parts]
+
+    def _unused(self) -> list[str]:
+        unused = self.segments.bouts.join(self.segments.table, on="bout", how="anti")
+        if unused.is_empty():
+            return []
+        totals = dict(self.segments.bouts["label"].value_counts().rows())
+        shares = [
+            f"{label} {n / totals[label]:.0%}" for label, n in sorted(unused["label"].value_counts().rows())
+        ]
+        return [
+            f"{count(len(unused), 'recording')} or intervals gave no {self.segmenter.noun} and went unused, such as "
+            f"{unused['recording'][0]}. The share of each class: {listing(shares)}."
+        ]

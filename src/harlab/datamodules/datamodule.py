@@ -1,0 +1,64 @@
+"""The Lightning DataModule: a corpus, one fold at a time."""
+
+from dataclasses import asdict
+
+import numpy as np
+import polars as pl
+from pytorch_lightning import LightningDataModule
+
+from harlab.cache import Entry
+from harlab.datamodules.batches import Batches
+from harlab.datamodules.corpus import Corpus
+from harlab.errors import require
+from harlab.features.examples import Examples, Extractor
+from harlab.features.preparation import Preparation
+
+
+class ActivityDataModule(LightningDataModule):
+    """After :meth:`use_fold`, the loaders serve that fold, prepared by steps that saw only its training rows."""
+
+    train: Examples
+    validation: Examples | None
+
+    def __init__(self, corpus: Corpus, extractor: Extractor | None, batch_size: int = 256) -> None:
+        super().__init__()
+        require(
+            isinstance(batch_size, int) and batch_size >= 1,
+            f"batch_size must be at least 1, not {batch_size}.",
+        )
+        self.corpus, self.batch_size = corpus, batch_size
+        self.examples = corpus.examples(extractor)
+
+    def use_fold(
+        self, preparation: Preparation, train: np.ndarray, validation: np.ndarray | None = None, seed: int = 0
+    ) -> None:
+        """Fit ``preparation`` on the ``train`` rows."""
+        self.seed = seed
+        self.train = self._fit(preparation, train)
+        self.validation = None
+        if validation is not None:
+            known = self.examples.segments.table[validation].select(pl.col("label").is_in(self.train.classes))
+            self.validation = preparation.transform(
+                self.examples.take(validation[known.to_series().to_numpy()])
+            )
+
+    def _fit(self, preparation: Preparation, rows: np.ndarray) -> Examples:
+        """A PCA is costly and its result small, so runs that share one share it through the cache."""
+        if not preparation.pca:
+            return preparation.fit_transform(self.examples.take(rows))
+
+        def build() -> Entry:
+            train = preparation.fit_transform(self.examples.take(rows))
+            return Entry({"values": train.x, **preparation.state()}, train.names)
+
+        key = self.corpus.key(preparation.extractor, rows), asdict(preparation) | {"extractor": None}
+        state, names = self.corpus.cache.fetch("folds", key, build)
+        values = state.pop("values")
+        preparation.restore(state)
+        return Examples(self.examples.segments.take(rows), values, names)
+
+    def train_dataloader(self) -> Batches:
+        return Batches(self.train, self.train.classes, self.batch_size, self.seed)
+
+    def val_dataloader(self) -> Batches | list[Batches]:
+        return Batches(self.validation, self.train.classes, self.batch_size) if self.validation else []

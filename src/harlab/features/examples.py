@@ -1,0 +1,101 @@
+"""Model inputs with their labels, and the extractors that make them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from harlab.console import progress
+from harlab.errors import require
+from harlab.segments.segments import Segments
+from harlab.threads import in_threads
+
+
+@dataclass(frozen=True, eq=False)
+class Examples:
+    """Segments, with their feature vectors unless the model reads signals.
+
+    Attributes:
+        values: ``(n, features)``, or ``None``.
+        names: The name of each column of ``values``.
+    """
+
+    segments: Segments
+    values: np.ndarray | None = field(default=None, repr=False)
+    names: Sequence[str] = field(default=(), repr=False)
+
+    def __len__(self) -> int:
+        return len(self.segments)
+
+    @cached_property
+    def x(self) -> np.ndarray:
+        """What a model receives: ``(n, features)``, or signals as ``(n, channels, time)``."""
+        return self.segments.signals() if self.values is None else self.values
+
+    @property
+    def lengths(self) -> np.ndarray:
+        return self.segments.lengths
+
+    @cached_property
+    def _coded(self) -> tuple[np.ndarray, np.ndarray]:
+        return np.unique(self.segments.table["label"].to_numpy(), return_inverse=True)
+
+    @property
+    def classes(self) -> list[str]:
+        """The labels that occur, in alphabetical order."""
+        return self._coded[0].tolist()
+
+    @property
+    def y(self) -> np.ndarray:
+        """Each example's index into :attr:`classes`."""
+        return self._coded[1]
+
+    @property
+    def subjects(self) -> np.ndarray:
+        return self.segments.table["subject"].to_numpy()
+
+    def take(self, rows: np.ndarray | slice) -> "Examples":
+        return Examples(
+            self.segments.take(rows), None if self.values is None else self.values[rows], self.names
+        )
+
+    def with_values(self, values: np.ndarray, names: Sequence[str] | None = None) -> "Examples":
+        return replace(self, values=values.astype(np.float32, copy=False), names=names or self.names)
+
+
+class Extractor(ABC):
+    """Features that depend on one segment alone, and so are computed once for all folds.
+
+    A subclass is a dataclass of its settings.
+    """
+
+    # True if the columns are one equal block per channel, each computed from that channel alone.
+    # A choice of channels is then a slice of the cached features.
+    per_channel: ClassVar[bool] = False
+
+    @abstractmethod
+    def names(self, channel_names: Sequence[str]) -> list[str]:
+        """The name of each feature."""
+
+    @abstractmethod
+    def compute(self, windows: np.ndarray, rate_hz: float, channel_names: Sequence[str]) -> np.ndarray:
+        """``(n, channels, time)`` to ``(n, features)``."""
+
+    def __call__(self, segments: Segments) -> Examples:
+        names = self.names(segments.channel_names)
+        values = np.empty((len(segments), len(names)), np.float32)
+
+        def fill(rows: np.ndarray) -> int:
+            values[rows] = self.compute(
+                segments.take(rows).signals(), segments.rate_hz, segments.channel_names
+            )
+            return len(rows)
+
+        with progress("Features", len(segments)) as advance:
+            for done in in_threads(fill, segments.batches()):
+                advance(done)
+        require(np.isfinite(values).all(), "Some features overflow. Look for wild values with task=inspect.")
+        return Examples(segments, values, names)

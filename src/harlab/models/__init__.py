@@ -1,0 +1,1 @@
+"""Recognisers, one to a file, behind the contract in :mod:`harlab.models.contract`."""

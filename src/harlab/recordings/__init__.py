@@ -1,0 +1,1 @@
+"""From files to recordings: the data model, and one reader per source."""

@@ -1,0 +1,61 @@
+"""Giving a recording the channels and the rate that a model or a dataset needs."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from harlab.errors import HarlabError, listing
+from harlab.recordings.channels import Channel, vectors
+from harlab.recordings.recording import Recording
+from harlab.signal import quaternions
+from harlab.signal.gravity import linear_acceleration
+from harlab.signal.resampling import resample
+
+
+def source_rows(available: Sequence[str], wanted: Sequence[str], owner: str) -> list[int]:
+    """The row that supplies each wanted channel. Total acceleration can supply linear acceleration."""
+    rows = {name: row for row, name in enumerate(available)}
+    for name, row in list(rows.items()):
+        if (channel := Channel.parse(name)).sensor == "acc":
+            rows.setdefault(channel._replace(sensor="linacc").name, row)
+    if missing := [name for name in wanted if name not in rows]:
+        raise HarlabError(
+            f"{owner} lacks the channels {listing(missing, 6)}; it has {listing(available, 12)}. "
+            "Train on channels that both have, with data.units and data.sensors."
+        )
+    return [rows[name] for name in wanted]
+
+
+def with_channels(recording: Recording, wanted: Sequence[str]) -> Recording:
+    """Pick channels by name, deriving linear acceleration where only total acceleration was recorded."""
+    if recording.channel_names == tuple(wanted):
+        return recording
+    signal = recording.signal[source_rows(recording.channel_names, wanted, recording.name)]
+    if derived := [row for row, name in enumerate(wanted) if name not in recording.channel_names]:
+        for first, stop, _ in recording.pieces:
+            signal[derived, first:stop] = linear_acceleration(signal[derived, first:stop], recording.rate_hz)
+    return replace(recording, signal=signal, channel_names=wanted)
+
+
+def tidy_quaternions(signal: np.ndarray, names: Sequence[str]) -> np.ndarray:
+    """Give the quaternions among the rows of ``signal`` unit length and a continuous sign."""
+    if groups := vectors(names, "quat").values():
+        signal = signal.copy()
+    for rows in groups:
+        signal[rows] = quaternions.continuous(quaternions.normalise(signal[rows]))
+    return signal
+
+
+def at_rate(recording: Recording, rate_hz: float) -> Recording:
+    if recording.rate_hz == rate_hz:
+        return recording
+    names, step = recording.channel_names, recording.rate_hz / rate_hz
+    pieces = (tidy_quaternions(recording.signal[:, first:stop], names) for first, stop, _ in recording.pieces)
+    return recording.with_pieces(
+        [tidy_quaternions(resample(piece, step), names) for piece in pieces], rate_hz
+    )
+
+
+def conform(recording: Recording, channel_names: Sequence[str], rate_hz: float) -> Recording:
+    return at_rate(with_channels(recording, channel_names), rate_hz)

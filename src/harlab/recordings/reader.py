@@ -1,0 +1,124 @@
+"""What all readers share: finding the files, bringing recordings into line, and the cache."""
+
+import inspect
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, fields
+from pathlib import Path
+from statistics import median_low
+from typing import ClassVar
+
+import numpy as np
+
+from harlab.cache import Cache, Entry
+from harlab.errors import HarlabError, listing, require
+from harlab.recordings.channels import Channel
+from harlab.recordings.conform import conform
+from harlab.recordings.download import download
+from harlab.recordings.files import File, list_files, signature
+from harlab.recordings.recording import Dataset, Recording
+from harlab.storage import digest
+
+
+@dataclass(kw_only=True)
+class Reader(ABC):
+    """A source of recordings. A subclass is a dataclass of its settings, with a ``parse`` method.
+
+    Attributes:
+        root: The folder or zip. Without it, ``url`` is downloaded and checked against ``sha256``.
+        resample_hz: The dataset's rate. By default it is the median of the recordings' rates.
+    """
+
+    root: str | None = None
+    url: str | None = None
+    sha256: str | None = None
+    resample_hz: float | None = None
+
+    layout: ClassVar[str] = "recordings"  # what the root should hold, for the error when it does not
+
+    @abstractmethod
+    def parse(self, files: list[File]) -> Iterable[Recording]:
+        """Turn the files under the root into recordings, in m/s² and rad/s."""
+
+    def notes(self, recordings: list[Recording]) -> list[str]:
+        """What the user should be told whenever this data is used."""
+        return []
+
+    def locate(self, cache: Cache) -> Path:
+        if self.root is not None:
+            path = Path(str(self.root)).expanduser()
+            require(path.exists(), f"data.root={path} does not exist. It should hold {self.layout}.")
+            return path
+        if not (self.url and self.sha256):
+            raise HarlabError(f"Set data.root to a folder or zip that holds {self.layout}.")
+        name = f"{type(self).__name__.lower()}-{str(self.sha256)[:8]}.zip"
+        return download(self.url, self.sha256, cache.folder / "downloads" / name)
+
+    def signature(self, root: Path) -> object:
+        """Something that changes whenever the source does."""
+        return signature(root)
+
+    def load(self, cache: Cache) -> Dataset:
+        """The dataset, memory-mapped from the cache. It is parsed only if files or settings changed."""
+        root = self.locate(cache)
+        key = code_key(self), asdict(self) | {"root": None}, self.signature(root)
+        arrays, facts = cache.fetch("recordings", key, lambda: _to_entry(self.read(root)))
+        signals = np.split(arrays["signals"], np.cumsum(arrays["sizes"])[:-1])
+        recordings = [
+            Recording(signal.reshape(len(described["channel_names"]), -1), **described)
+            for signal, described in zip(signals, facts["recordings"], strict=True)
+        ]
+        return Dataset(recordings, facts["fingerprint"], facts["notes"])
+
+    def read(self, root: Path) -> Dataset:
+        """Parse the source, and keep the channels that every recording has, at one rate."""
+        recordings = list(self.parse(list_files(root)))
+        require(recordings, f"Found no recordings in {root}. data.root should hold {self.layout}.")
+        notes = self.notes(recordings)
+        for recording in recordings:
+            recording.check_finite()
+        shared, dropped = _shared_channels(recordings)
+        if dropped:
+            notes.append(f"Left out {listing(dropped, 6)}: not every recording has them.")
+        rates = [recording.rate_hz for recording in recordings]
+        rate_hz = float(self.resample_hz or median_low(rates))
+        require(0 < rate_hz <= 100 * min(rates), f"Cannot resample {min(rates):g} Hz to {rate_hz:g} Hz.")
+        if len(set(rates)) > 1:
+            notes.append(f"Resampled recordings of {min(rates):g} to {max(rates):g} Hz to {rate_hz:g} Hz.")
+        return Dataset.of([conform(recording, shared, rate_hz) for recording in recordings], notes)
+
+
+def code_key(part: object) -> str:
+    """Names a class and its source file's content, so that editing it invalidates what it cached."""
+    try:
+        source = Path(inspect.getfile(type(part))).read_text(encoding="utf-8")
+    except (OSError, TypeError):  # defined in a notebook or at the prompt
+        source = ""
+    return digest(type(part).__qualname__, source)
+
+
+def _shared_channels(recordings: list[Recording]) -> tuple[list[str], list[str]]:
+    seen = list(dict.fromkeys(name for recording in recordings for name in recording.channel_names))
+    shared = seen
+    for recording in recordings:
+        has = {*recording.channel_names}
+        has |= {c._replace(sensor="linacc").name for c in map(Channel.parse, has) if c.sensor == "acc"}
+        shared = [name for name in shared if name in has]
+        require(
+            shared,
+            f"{recording.name} has no channel in common with the recordings before it: it has "
+            f"{listing(recording.channel_names, 6)}. A dataset needs the same sensors throughout.",
+        )
+    return shared, [name for name in seen if name not in shared]
+
+
+def _to_entry(dataset: Dataset) -> Entry:
+    described = [
+        {field.name: getattr(recording, field.name) for field in fields(recording) if field.name != "signal"}
+        for recording in dataset.recordings
+    ]
+    signals = [recording.signal.ravel() for recording in dataset.recordings]
+    arrays = {"signals": np.concatenate(signals), "sizes": np.array([signal.size for signal in signals])}
+    return Entry(
+        arrays, {"recordings": described, "fingerprint": dataset.fingerprint, "notes": dataset.notes}
+    )

@@ -1,0 +1,140 @@
+"""The one data model: a recording, and a dataset of them."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from harlab.errors import require
+from harlab.recordings.channels import Channel
+from harlab.storage import digest
+
+
+class Interval(NamedTuple):
+    start_s: float
+    end_s: float
+    label: str
+
+
+class Piece(NamedTuple):
+    """The samples ``first:stop``, recorded without a break from the time ``start_s``."""
+
+    first: int
+    stop: int
+    start_s: float
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Sensor signals on one uniform clock, in m/s² and rad/s.
+
+    Attributes:
+        signal: float32, ``(channels, time)``.
+        label: The activity of the whole recording. A stream has ``intervals`` instead.
+        restarts: ``(sample, time_s)`` after each long gap. The signal holds nothing for the gap itself.
+        repairs: How often the reader mended each kind of flaw.
+        notes: What the reader concluded about the source.
+    """
+
+    signal: np.ndarray = field(repr=False)
+    rate_hz: float
+    channel_names: Sequence[str]
+    name: str = "recording"
+    subject: str = "unknown"
+    label: str | None = None
+    intervals: Sequence[Interval] = ()
+    metadata: dict[str, str] = field(default_factory=dict)
+    restarts: Sequence[tuple[int, float]] = ()
+    repairs: dict[str, int] = field(default_factory=dict)
+    notes: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        signal, names = np.asarray(self.signal, np.float32), tuple(self.channel_names)
+        object.__setattr__(self, "signal", signal)
+        object.__setattr__(self, "channel_names", names)
+        object.__setattr__(self, "intervals", tuple(Interval(*interval) for interval in self.intervals))
+        require(
+            signal.ndim == 2 and len(signal) == len(names) and signal.size,
+            f"{self.name}: the signal must have the shape ({len(names)} channels, time), not {signal.shape}.",
+        )
+        require(0 < self.rate_hz < math.inf, f"{self.name}: rate_hz must be positive, not {self.rate_hz}.")
+        require(len(set(map(Channel.parse, names))) == len(names), f"{self.name}: channel names repeat.")
+
+    @property
+    def n_samples(self) -> int:
+        return self.signal.shape[1]
+
+    @property
+    def duration_s(self) -> float:
+        """The recorded time, long gaps left out."""
+        return self.n_samples / self.rate_hz
+
+    @property
+    def pieces(self) -> list[Piece]:
+        marks = [(0, 0.0), *self.restarts, (self.n_samples, math.nan)]
+        return [Piece(first, stop, start_s) for (first, start_s), (stop, _) in pairwise(marks)]
+
+    def time_s(self, samples: np.ndarray) -> np.ndarray:
+        """The time of each sample index, from the start of the recording."""
+        firsts, _, starts_s = map(np.array, zip(*self.pieces, strict=True))
+        piece = np.searchsorted(firsts, samples, side="right") - 1
+        return starts_s[piece] + (samples - firsts[piece]) / self.rate_hz
+
+    def samples_before(self, time_s: float) -> int:
+        """The index of the first sample at or after ``time_s``."""
+        return sum(
+            min(max(math.ceil((time_s - start_s) * self.rate_hz - 1e-6), 0), stop - first)
+            for first, stop, start_s in self.pieces
+        )
+
+    def bouts(self) -> Iterator[tuple[int, int, str | None]]:
+        """``(first, stop, label)`` of each labelled interval, or of the whole if there are none."""
+        if not self.intervals:
+            yield 0, self.n_samples, self.label
+        for start_s, end_s, label in self.intervals:
+            first, stop = self.samples_before(start_s), self.samples_before(end_s)
+            if stop > first:
+                yield first, stop, label
+
+    def check_finite(self) -> None:
+        if not np.isfinite([self.signal.min(), self.signal.max()]).all():
+            sample, row = np.argwhere(~np.isfinite(self.signal.T))[0]
+            require(False, f"{self.name}: {self.channel_names[row]} is NaN or infinite at sample {sample}.")
+
+    def with_pieces(self, signals: Sequence[np.ndarray], rate_hz: float | None = None) -> "Recording":
+        """A copy whose pieces start at the same times and hold other samples."""
+        firsts = np.cumsum([signal.shape[1] for signal in signals[:-1]], dtype=int).tolist()
+        return replace(
+            self,
+            signal=signals[0] if len(signals) == 1 else np.concatenate(signals, axis=1),
+            rate_hz=rate_hz or self.rate_hz,
+            restarts=[(first, start_s) for first, (_, start_s) in zip(firsts, self.restarts, strict=True)],
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Recordings with the same channels and rate. ``fingerprint`` is a hash of signals and labels."""
+
+    recordings: Sequence[Recording] = field(repr=False)
+    fingerprint: str
+    notes: Sequence[str] = ()
+
+    @classmethod
+    def of(cls, recordings: Sequence[Recording], notes: Sequence[str] = ()) -> "Dataset":
+        parts = [
+            digest(r.signal, r.rate_hz, r.channel_names, r.name, r.subject, r.label, r.intervals, r.restarts)
+            for r in recordings
+        ]
+        return cls(recordings, digest(parts, [r.metadata for r in recordings]), notes)
+
+    @property
+    def channel_names(self) -> Sequence[str]:
+        return self.recordings[0].channel_names
+
+    @property
+    def rate_hz(self) -> float:
+        return self.recordings[0].rate_hz

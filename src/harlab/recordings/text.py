@@ -1,0 +1,72 @@
+"""Decoding text files. Every reader gets its UTF-8 from here."""
+
+import codecs
+
+from charset_normalizer import from_bytes
+
+from harlab.errors import HarlabError, require
+from harlab.recordings.files import File
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_SAMPLE = 1 << 16
+
+
+def read_utf8(file: File, encoding: str | None = None) -> tuple[bytes, str]:
+    """The file as UTF-8 with LF or CRLF line ends, and the encoding that it was in."""
+    data = file.read()
+    encoding = encoding or _marked_encoding(data) or _unmarked_encoding(data, file)
+    try:
+        if encoding != "utf-8" or not data.isascii():
+            data = data.decode(encoding).removeprefix("\ufeff").encode()
+    except LookupError:
+        raise HarlabError(f"Unknown encoding '{encoding}'. Use a name such as utf-8 or cp1252.") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise HarlabError(f"{file.location}, line {line}: not valid {encoding}. Set `encoding`.") from None
+    head = data[:_SAMPLE]
+    require(head.strip(), f"{file.location}, line 1: the file is empty. Export it again.")
+    if head.count(b"\r") > head.count(b"\r\n") + 1:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return (data[:-1] if data.endswith(b"\x1a") else data), encoding
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    return next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+
+
+def _unmarked_encoding(data: bytes, file: File) -> str:
+    head = data[:_SAMPLE]
+    if b"\0" in head:
+        even, odd = head[::2].count(0), head[1::2].count(0)
+        if max(even, odd) > 0.3 * len(head) and min(even, odd) < 0.01 * len(head):
+            return "utf-16-be" if even > odd else "utf-16-le"
+    if b"\0" in head or len(head.translate(None, bytes({*range(32)} - {*b"\t\n\r\f\x1a"}))) < 0.99 * len(
+        head
+    ):
+        raise HarlabError(f"{file.location}, line 1: this is a binary file. Export it as CSV or Parquet.")
+    if data.isascii():
+        return "utf-8"
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return _code_page(b"\n".join(line for line in data.splitlines() if not line.isascii())[:_SAMPLE])
+    return "utf-8"
+
+
+def _code_page(text: bytes) -> str:
+    """Western text has its few accents among plain letters. Only other scripts give a detector enough."""
+    marked = bytes(byte >= 0x80 for byte in text)
+    if b"\1\1\1\1" not in marked:
+        try:
+            text.decode("cp1252")
+            return "cp1252"
+        except UnicodeDecodeError:
+            pass
+    best = from_bytes(text).best()
+    return best.encoding if best else "latin-1"

@@ -1,0 +1,51 @@
+"""The tables and the page of ``task=inspect``."""
+
+from harlab.analysis.audit import Audit
+from harlab.console import count
+from harlab.errors import listing
+from harlab.report.page import Page
+from harlab.report.tables import Table, percent
+
+
+def summary(audit: Audit) -> str:
+    subjects, labels = (audit.minutes[column].n_unique() for column in ("subject", "label"))
+    return (
+        f"{count(audit.n_recordings, 'recording')}, {count(subjects, 'subject')}, {count(labels, 'activity')}, "
+        f"{count(len(audit.channels), 'channel')} at {audit.rate_hz:g} Hz, {audit.minutes['minutes'].sum():,.1f} labelled minutes"
+    )
+
+
+def findings_table(audit: Audit) -> Table:
+    rows = [
+        [f.check.capitalize(), f"{f.count:,}", listing(f.examples, 3) if f.count else ""]
+        for f in audit.findings
+    ]
+    return Table(["Check", "Found", "Where"], rows, n_text=3)
+
+
+def balance_table(audit: Audit, column: str) -> Table:
+    rows = [[name, f"{minutes:.1f}", percent(share)] for name, minutes, share in audit.balance(column).rows()]
+    return Table(["Class" if column == "label" else "Subject", "Minutes", "Share %"], rows)
+
+
+def dataset_page(name: str, audit: Audit, notes: list[str]) -> Page:
+    page = Page(f"The {name} data", summary(audit))
+    page.notes(notes)
+    page.section("Audit", "Flaws that remain in the signals, and those that the reader mended.")
+    page.table(findings_table(audit))
+    page.section("Balance", "Minutes of each activity from each subject.")
+    subjects, labels = (audit.balance(column)[column].to_list() for column in ("subject", "label"))
+    minutes = {(subject, label): n for subject, label, n in audit.minutes.rows()}
+    most = max(minutes.values())
+    cells = [
+        [
+            (f"{n:.1f}", 0.6 * n / most) if (n := minutes.get((subject, label))) else ("", 0.0)
+            for subject in subjects
+        ]
+        for label in labels
+    ]
+    page.matrix(labels, subjects, cells)
+    page.section("Channels", "Acceleration is in m/s² and angular rate in rad/s.")
+    rows = [[channel, *(f"{value:.3f}" for value in values)] for channel, *values in audit.channels.rows()]
+    page.table(Table(["Channel", "Mean", "Deviation", "Minimum", "Maximum"], rows))
+    return page

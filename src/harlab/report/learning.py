@@ -1,0 +1,42 @@
+"""Figures of how a model trained, and of how far its confidence can be trusted."""
+
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from harlab.report.drawing import BLUE, GREY, ORANGE, styled
+from harlab.runs.results import Results
+
+
+@styled
+def curves_figure(results: Results) -> Figure:
+    figure = Figure((9, 2.8))
+    for axes, metric in zip(figure.subplots(1, 2), ("loss", "accuracy"), strict=True):
+        for stage, colour in (("train", BLUE), ("validation", ORANGE)):
+            key = f"{stage}/{metric}"
+            for index, curve in enumerate(curve for curve in results["curves"].values() if key in curve[0]):
+                epochs, values = [point["epoch"] for point in curve], [point[key] for point in curve]
+                axes.plot(
+                    epochs, values, ".-", color=colour, alpha=0.6, lw=1, ms=2, label=None if index else stage
+                )
+        axes.set(title=metric.capitalize(), xlabel="Epoch")
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.grid()
+    axes.legend()
+    return figure
+
+
+@styled
+def reliability_figure(results: Results) -> Figure:
+    figure = Figure((9, 3))
+    left, right = figure.subplots(1, 2)
+    confidence, accuracy, n = (
+        [b[key] for b in results["calibration"]["bins"]] for key in ("confidence", "accuracy", "n")
+    )
+    left.plot([0, 1], [0, 1], "--", color=GREY, lw=1, label="perfect calibration")
+    left.plot(confidence, accuracy, "o-", color=BLUE, label="this model")
+    left.set(title="Reliability", xlabel="Confidence", ylabel="Share correct")
+    left.legend()
+    left.grid()
+    right.bar([min(int(c * 10), 9) / 10 + 0.05 for c in confidence], n, width=0.09, color=BLUE)
+    right.set(title="Predictions in each bin", xlabel="Confidence", xlim=(0, 1))
+    return figure

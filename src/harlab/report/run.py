@@ -1,0 +1,99 @@
+"""A run's closing table and its page."""
+
+from omegaconf import OmegaConf
+
+from harlab.console import count
+from harlab.report.page import Page
+from harlab.report.tables import Table, percent
+from harlab.runs.results import Results
+from harlab.runs.settings import Settings
+
+_SCORES = ["Accuracy %", "Macro-F1 %", "Tested"]
+_MOST_ROWS = 30
+_FOLD_BASICS = ("name", "accuracy", "macro_f1", "n_test", "n_train", "fit_s", "predict_s")
+
+
+def title(results: Results) -> str:
+    return f"{results['model']} on {results['data']}, {results['protocol']}"
+
+
+def _cells(scores: Results) -> list[str]:
+    return [percent(scores["accuracy"]), percent(scores["macro_f1"]), f"{scores['n_test']:,}"]
+
+
+def subject_table(results: Results) -> Table:
+    rows = [[subject["name"], *_cells(subject)] for subject in results["per_subject"]]
+    return Table(["Subject", *_SCORES], rows, total=["All", *_cells(results)])
+
+
+def closing_table(results: Results) -> Table:
+    table = subject_table(results)
+    return table if len(table.rows) <= _MOST_ROWS else Table(table.header, [], total=table.total)
+
+
+def fold_facts(results: Results) -> dict[str, list[float]]:
+    """What the protocol measured for each fold, besides scores and times."""
+    names = [name for name in results["folds"][0] if name not in _FOLD_BASICS]
+    return {name.replace("_", " ").capitalize(): [fold[name] for fold in results["folds"]] for name in names}
+
+
+def run_page(results: Results) -> Page:
+    subtitle = (
+        f"{count(len(results['folds']), 'fold')}; {count(results['n_test'], results['segment'])} tested"
+    )
+    page = Page(title(results), subtitle)
+    if not results["n_test"]:
+        page.notes([*results["notes"], "This model trained on all the data, so there is no test score."])
+        return page
+    figures = {
+        "accuracy": results["accuracy"],
+        "macro-F1": results["macro_f1"],
+        "macro-F1, mean of subjects": results["subject_macro_f1"],
+        "accuracy by recording": results["per_recording"]["accuracy"],
+    }
+    times = {"to fit": f"{results['fit_s']:.1f} s", "to predict": f"{results['predict_s']:.1f} s"}
+    page.headline({name: f"{percent(share)}%" for name, share in figures.items()} | times)
+    page.notes(results["notes"])
+
+    page.section(
+        "Subjects",
+        "Macro-F1 is the mean over the classes that occur among the labels or the predictions. The bars show accuracy.",
+    )
+    page.table(subject_table(results), [subject["accuracy"] for subject in results["per_subject"]])
+
+    page.section(
+        "Confusion matrix",
+        "Rows are true classes and columns are predictions. The shade is the share of the row.",
+    )
+    cells = [
+        [(str(n or ""), (n / max(1, sum(row))) ** 0.6) for n in row] for row in results["confusion_matrix"]
+    ]
+    page.matrix(results["classes"], results["classes"], cells)
+
+    page.section("Classes", "The bars show F1.")
+    classes = results["per_class"]
+    rows = [
+        [c["name"], *(percent(c[key]) for key in ("precision", "recall", "f1")), f"{c['n_test']:,}"]
+        for c in classes
+    ]
+    page.table(
+        Table(["Class", "Precision %", "Recall %", "F1 %", "Tested"], rows), [c["f1"] for c in classes]
+    )
+
+    page.section("Folds")
+    facts = fold_facts(results)
+    rows = [
+        [
+            fold["name"],
+            *_cells(fold),
+            f"{fold['fit_s']:.1f}",
+            *(f"{values[i]:.3g}" for values in facts.values()),
+        ]
+        for i, fold in enumerate(results["folds"])
+    ]
+    page.table(Table(["Fold", *_SCORES, "Fit (s)", *facts], rows))
+    return page
+
+
+def add_settings(page: Page, settings: Settings) -> None:
+    page.folded("Settings", OmegaConf.to_yaml(settings))

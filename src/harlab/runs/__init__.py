@@ -1,0 +1,1 @@
+"""Running a protocol, storing it, and using what was stored."""

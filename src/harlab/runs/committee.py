@@ -1,0 +1,51 @@
+"""Saved pipelines, applied together to recordings of any channel order and rate."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from harlab.errors import require
+from harlab.recordings.conform import conform
+from harlab.recordings.recording import Dataset, Recording
+from harlab.runs.folder import RunFolder
+from harlab.runs.pipeline import Pipeline
+from harlab.segments.segments import Segmenter, Segments
+
+_SEGMENTS_AT_ONCE = 4096
+
+
+def load_committee(path: str | Path, trust: bool = False) -> "Committee":
+    path = Path(str(path)).expanduser()
+    if (checkpoint := path / "model.ckpt" if path.is_dir() else path).is_file():
+        return Committee([Pipeline.load(checkpoint, trust)])
+    folder = RunFolder.existing(path)
+    checkpoints = [file for name in folder.finished_folds() if (file := folder.checkpoint(name)).exists()]
+    require(checkpoints, f"{path} holds no trained model. Give a run of train.py that has finished a fold.")
+    return Committee([Pipeline.load(checkpoint, trust) for checkpoint in checkpoints])
+
+
+class Committee:
+    """The pipelines of one run's folds, which share their segments and extracted features."""
+
+    def __init__(self, pipelines: Sequence[Pipeline]) -> None:
+        self.pipelines, first = pipelines, pipelines[0]
+        self.segmenter, self.preparation, self.inputs = first.segmenter, first.preparation, first.inputs
+        self.signature = first.model.signature
+        self.classes = sorted({name for pipeline in pipelines for name in pipeline.model.signature.classes})
+
+    def cut(self, recordings: Sequence[Recording], segmenter: Segmenter | None = None) -> Segments:
+        """Match channels by name, resample, and cut."""
+        conformed = [conform(recording, self.inputs, self.signature.rate_hz) for recording in recordings]
+        return (segmenter or self.segmenter).cut(Dataset(conformed, ""), self.signature.channel_names)
+
+    def probabilities(self, segments: Segments) -> np.ndarray:
+        """The mean over the pipelines, as ``(n, classes)``."""
+        total = np.zeros((len(segments), len(self.classes)))
+        for start in range(0, len(segments), _SEGMENTS_AT_ONCE):
+            rows = slice(start, start + _SEGMENTS_AT_ONCE)
+            examples = self.preparation.extract(segments.take(rows))
+            for pipeline in self.pipelines:
+                columns = [self.classes.index(name) for name in pipeline.model.signature.classes]
+                total[rows, columns] += pipeline.probabilities(examples)
+        return total / len(self.pipelines)

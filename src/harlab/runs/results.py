@@ -1,0 +1,57 @@
+"""``results.json`` and ``predictions.csv``, gathered from the folds that have finished."""
+
+import platform
+from functools import cache
+from importlib.metadata import version
+from statistics import fmean
+from typing import Any
+
+from harlab.recordings.files import natural_order
+from harlab.runs import scores
+from harlab.runs.folder import FORMAT_VERSION, RunFolder
+from harlab.storage import write_csv, write_json
+
+Results = dict[str, Any]
+
+
+@cache
+def versions() -> dict[str, str]:
+    packages = ("harlab", "torch", "pytorch-lightning", "numpy", "numba", "scipy", "scikit-learn")
+    return {"python": platform.python_version()} | {name: version(name) for name in packages}
+
+
+def gather(folder: RunFolder) -> Results:
+    """Score the finished folds together, and write the two files."""
+    plan, names = folder.plan, folder.finished_folds()
+    predictions, facts = folder.predictions(names), [folder.fold_facts(name) for name in names]
+    classes = plan["classes"]
+    matrix = scores.confusion(predictions, classes)
+    by_fold, by_subject = (scores.per_group(predictions, column, classes) for column in ("fold", "subject"))
+    untested = scores.overall(matrix * 0)
+    results = {
+        "format_version": FORMAT_VERSION,
+        **scores.overall(matrix),
+        "subject_macro_f1": fmean(s["macro_f1"] for s in by_subject.values()) if by_subject else None,
+        "complete": len(names) == len(plan["folds"]),
+        **{key: plan[key] for key in ("data", "model", "protocol", "shares_subjects", "segment", "classes")},
+        "folds": [
+            {"name": fold["name"], **by_fold.get(fold["name"], untested)}
+            | {k: fold[k] for k in fold if k not in ("notes", "curve")}
+            for fold in facts
+        ],
+        "per_subject": [{"name": name, **by_subject[name]} for name in sorted(by_subject, key=natural_order)],
+        "per_class": scores.per_class(matrix, classes),
+        "per_recording": scores.per_recording(predictions, classes),
+        "confusion_matrix": matrix.tolist(),
+        "calibration": scores.reliability(predictions),
+        "curves": {fold["name"]: fold["curve"] for fold in facts if fold.get("curve")},
+        **{key: sum(fold[key] for fold in facts) for key in ("fit_s", "predict_s")},
+        "notes": list(dict.fromkeys(plan["notes"] + [note for fold in facts for note in fold["notes"]])),
+        "data_fingerprint": plan["data_fingerprint"],
+        "versions": versions(),
+    }
+    if not results["complete"]:
+        results["notes"].append(f"These figures cover {len(names)} of {len(plan['folds'])} folds.")
+    write_csv(folder.path / "predictions.csv", predictions.select(scores.CSV_COLUMNS))
+    write_json(folder.path / "results.json", results)
+    return results

@@ -1,0 +1,102 @@
+"""Scores from a table of predictions.
+
+Macro-F1 is the mean F1 of the classes that occur among the labels or the predictions being scored, as in
+scikit-learn. A class that is in neither is left out; one that is in only one of them counts as zero.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from harlab.segments.segments import Segments
+
+CSV_COLUMNS = ("fold", "subject", "recording", "start_s", "end_s", "label", "predicted", "confidence")
+_RELIABILITY_BINS = 10
+
+
+def prediction_table(
+    fold: str, segments: Segments, probabilities: np.ndarray, classes: Sequence[str]
+) -> pl.DataFrame:
+    """One row a segment. ``bout_predicted`` is the class with the most probability over the whole bout."""
+    names = pl.Series(classes, dtype=pl.String)
+    bouts, bout = np.unique(segments.table["bout"].to_numpy(), return_inverse=True)
+    totals = np.zeros((len(bouts), len(classes)))
+    np.add.at(totals, bout, probabilities)
+    table = segments.table.with_columns(
+        fold=pl.lit(fold),
+        predicted=names.gather(probabilities.argmax(axis=1)),
+        confidence=probabilities.max(axis=1).astype(np.float64).round(6),
+        bout_predicted=names.gather(totals.argmax(axis=1)[bout]),
+    )
+    return table.select(*CSV_COLUMNS, "row", "bout", "bout_predicted")
+
+
+def confusion(predictions: pl.DataFrame, classes: Sequence[str]) -> np.ndarray:
+    """Counts, with true classes as rows."""
+    true, predicted = (
+        predictions[column].cast(pl.Enum(classes)).to_physical().to_numpy().astype(int)
+        for column in ("label", "predicted")
+    )
+    n = len(classes)
+    return np.bincount(true * n + predicted, minlength=n * n).reshape(n, n)
+
+
+def overall(matrix: np.ndarray) -> dict[str, Any]:
+    if not (n := int(matrix.sum())):
+        return {"accuracy": None, "macro_f1": None, "n_test": 0}
+    mentions = matrix.sum(axis=0) + matrix.sum(axis=1)
+    f1 = 2 * matrix.diagonal()[mentions > 0] / mentions[mentions > 0]
+    return {"accuracy": float(matrix.trace() / n), "macro_f1": float(f1.mean()), "n_test": n}
+
+
+def per_class(matrix: np.ndarray, classes: Sequence[str]) -> list[dict[str, Any]]:
+    counts = zip(
+        classes,
+        matrix.diagonal().tolist(),
+        matrix.sum(axis=1).tolist(),
+        matrix.sum(axis=0).tolist(),
+        strict=True,
+    )
+    return [
+        {
+            "name": name,
+            "precision": right / predicted if predicted else 0.0,
+            "recall": right / true if true else 0.0,
+            "f1": 2 * right / (true + predicted),
+            "n_test": true,
+        }
+        for name, right, true, predicted in counts
+        if true + predicted
+    ]
+
+
+def per_group(predictions: pl.DataFrame, column: str, classes: Sequence[str]) -> dict[str, dict[str, Any]]:
+    parts = predictions.select(column, "label", "predicted").partition_by(column, as_dict=True)
+    return {str(name): overall(confusion(part, classes)) for (name,), part in parts.items()}
+
+
+def per_recording(predictions: pl.DataFrame, classes: Sequence[str]) -> dict[str, Any]:
+    """One vote for each recording or labelled interval, so that windowed and whole-recording models compare."""
+    votes = predictions.unique(["fold", "bout"]).select("label", predicted="bout_predicted")
+    return overall(confusion(votes, classes))
+
+
+def reliability(predictions: pl.DataFrame) -> dict[str, Any]:
+    """Accuracy by bin of confidence, and the expected calibration error: the mean gap between the two."""
+    bins = (
+        predictions.group_by(
+            bin=(pl.col("confidence") * _RELIABILITY_BINS).floor().clip(0, _RELIABILITY_BINS - 1)
+        )
+        .agg(
+            pl.col("confidence").mean().round(6),
+            accuracy=(pl.col("label") == pl.col("predicted")).mean(),
+            n=pl.len(),
+        )
+        .sort("bin")
+        .drop("bin")
+        .to_dicts()
+    )
+    gaps = sum(abs(b["accuracy"] - b["confidence"]) * b["n"] for b in bins)
+    return {"error": gaps / len(predictions) if bins else None, "bins": bins}

@@ -1,0 +1,1 @@
+"""From recordings to the stretches that are classified: windows, cycles or whole recordings."""

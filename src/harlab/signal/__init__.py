@@ -1,0 +1,1 @@
+"""Operations on plain arrays whose last axis is time."""

@@ -1,0 +1,1 @@
+"""Protocols: which segments each fold trains and tests on."""

@@ -1,0 +1,46 @@
+"""Protocols that test on people who are absent from training."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from harlab.errors import require
+from harlab.segments.segments import Segments
+from harlab.splits.fold import Fold, Splitter, check_count, check_share, codes, numbered, several_subjects
+
+
+@dataclass
+class LeaveOneSubjectOut(Splitter):
+    def folds(self, segments: Segments, rng: np.random.Generator) -> Iterator[Fold]:
+        names, subject = several_subjects(segments.table, "loso")
+        for index, name in enumerate(names):
+            yield Fold.testing(name, subject == index)
+
+
+@dataclass
+class SubjectKFold(Splitter):
+    """The subjects are dealt at random into ``n_folds`` groups."""
+
+    n_folds: int = 5
+
+    def folds(self, segments: Segments, rng: np.random.Generator) -> Iterator[Fold]:
+        check_count("split.n_folds", self.n_folds, 2)
+        names, subject = several_subjects(segments.table, "subject_kfold")
+        require(self.n_folds <= len(names), f"There are only {len(names)} subjects. Lower split.n_folds.")
+        group = rng.permutation(len(names)) % self.n_folds
+        for k in range(self.n_folds):
+            yield Fold.testing(numbered("fold", k, self.n_folds), group[subject] == k)
+
+
+def hold_out_subjects(table: pl.DataFrame, share: float, rng: np.random.Generator) -> Fold:
+    """Divide a fold's training part for validation, by whole subjects."""
+    check_share("early_stopping.subject_share", share)
+    names, subject = codes(table, "subject")
+    require(
+        len(names) > 1,
+        "Early stopping holds out whole subjects, and this fold trains on one. Set early_stopping.enabled=false.",
+    )
+    held = rng.permutation(len(names))[: np.clip(round(share * len(names)), 1, len(names) - 1)]
+    return Fold.testing("validation", np.isin(subject, held))
