@@ -2,6 +2,7 @@
 defaults: [signals, _self_]
 extractor:
   _target_: harlab.features.altun.AltunFeatures
+copies: 3
 compress: true
 scaling: standard
-clip: 4.0
+clip: 3.0

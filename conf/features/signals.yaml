@@ -1,6 +1,13 @@
 # No features: the model reads the signals. The other choices start from these settings.
 _target_: harlab.features.preparation.Preparation
 extractor: null
+copies: 0           # changed copies of each training segment
+augmentation:       # how they are changed
+  _target_: harlab.features.augmentation.Augmentation
+  gain: 0.1
+  offset: 0.0
+  rotation_deg: 10
+  time_warp: 0.1
 compress: false     # logarithms of heavy-tailed features
 scaling: null       # standard, minmax or null
 clip: null          # the largest size of a scaled feature

@@ -3,16 +3,20 @@ model:
   _target_: harlab.models.mlp.Mlp
   hidden: [256]
   activation: relu
-  dropout: 0.3
-  input_dropout: 0.2
-  label_smoothing: 0.1
+  dropout: 0.0
+  input_dropout: 0.0
+  label_smoothing: 0.3
   optimizer:
     _target_: torch.optim.AdamW
     _partial_: true
-    lr: 0.002
-    weight_decay: 0.05
+    lr: 0.01
+    weight_decay: 0.1
+    fused: true
   schedule:
     _target_: torch.optim.lr_scheduler.OneCycleLR
     _partial_: true
     max_lr: ${..optimizer.lr}
     pct_start: 0.2
+
+trainer:
+  max_epochs: 8

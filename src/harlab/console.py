@@ -7,13 +7,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
 from harlab.errors import HarlabWarning
 
 console = Console(highlight=False, markup=False, emoji=False)
 
-_SHOW_AFTER_S = 0.5
 _LOG_EVERY_S = 30.0
 _display = Progress(
     TextColumn("{task.description}", markup=False),
@@ -44,30 +43,33 @@ def count(n: int, noun: str) -> str:
 
 
 @contextmanager
-def progress(description: str, total: float | None) -> Iterator[Callable[[float], None]]:
+def progress(description: str, total: float, after_s: float = 0.5) -> Iterator[Callable[[float], None]]:
     """Yield a function that advances a bar.
 
-    Quick work shows nothing. Where the output is a file, a line with the time left appears twice a minute.
+    Work that ends within ``after_s`` shows nothing. Where the output is a file, a line with the time left appears twice a minute.
     """
-    task = _display.add_task(description, total=total, visible=False)
+    task: TaskID | None = None
     started = logged = time.monotonic()
     done = 0.0
 
     def advance(amount: float) -> None:
-        nonlocal done, logged
+        nonlocal done, logged, task
         done, now = done + amount, time.monotonic()
+        if now - started < after_s:
+            return
         if console.is_terminal:
-            visible = now - started > _SHOW_AFTER_S
-            _display.update(task, completed=done, visible=visible)
-            if visible:
-                _display.start()
-        elif total and 0 < done < total and now - logged > _LOG_EVERY_S:
+            task = _display.add_task(description, total=total) if task is None else task
+            _display.update(task, completed=done)
+            _display.start()
+        elif 0 < done < total and now - logged > _LOG_EVERY_S:
             logged = now
             say(f"{description}: {done / total:.0%}, about {(now - started) * (total / done - 1):.0f} s left")
 
     try:
+        advance(0)
         yield advance
     finally:
-        _display.remove_task(task)
-        if not _display.tasks and _display.live.is_started:
-            _display.stop()
+        if task is not None:
+            _display.remove_task(task)
+            if not _display.tasks:
+                _display.stop()

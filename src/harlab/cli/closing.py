@@ -1,17 +1,18 @@
 """The end of a scored run: its page, and its closing table."""
 
+from collections.abc import Callable
 from statistics import fmean
 
 from harlab.console import say
+from harlab.report.learning import curves_figure, reliability_figure
+from harlab.report.page import Page
 from harlab.report.run import add_settings, closing_table, fold_facts, run_page
 from harlab.report.tables import percent, show_notes
 from harlab.runs.folder import RunFolder
 from harlab.runs.results import Results
 
 
-def close(folder: RunFolder, results: Results) -> None:
-    from harlab.report.learning import curves_figure, reliability_figure
-
+def close(folder: RunFolder, results: Results, explain: Callable[[Page], None] | None = None) -> None:
     page = run_page(results)
     if results["n_test"]:
         error = percent(results["calibration"]["error"])
@@ -20,6 +21,8 @@ def close(folder: RunFolder, results: Results) -> None:
             f"On the diagonal, a confidence of 0.8 is right 80% of the time. The mean gap is {error} points.",
         )
         page.figure(reliability_figure(results), "Accuracy against confidence")
+        if explain:
+            explain(page)
     if results["curves"]:
         page.section("Training", "One line for each fold.")
         page.figure(curves_figure(results), "Loss and accuracy by epoch")

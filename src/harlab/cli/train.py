@@ -19,6 +19,7 @@ def job(config: DictConfig) -> None:
     corpus = load_corpus(settings)  # before torch is imported, so that bad data is reported at once
 
     from harlab.cli.closing import close
+    from harlab.report.explanations import add_explanations
     from harlab.runs.loop import Run
 
     run, segments = Run(settings, corpus), corpus.segments
@@ -29,6 +30,6 @@ def job(config: DictConfig) -> None:
         "bold",
     )
     with run.executed() as results:
-        close(run.folder, results)
+        close(run.folder, results, lambda page: add_explanations(page, run))
     if advice := run.tracker.advice():
         say(advice)

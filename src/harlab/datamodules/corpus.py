@@ -1,6 +1,7 @@
 """A dataset, cut and selected, with its features from the cache."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,6 +14,9 @@ from harlab.recordings.recording import Dataset
 from harlab.recordings.selection import Selection
 from harlab.segments.segments import Segmenter
 from harlab.storage import digest
+
+if TYPE_CHECKING:
+    from harlab.features.augmentation import Augmentation
 
 
 class Corpus:
@@ -40,16 +44,28 @@ class Corpus:
         self.classes: list[str] = self.segments.table["label"].unique(maintain_order=True).to_list()
         self.notes = [*dataset.notes, *self._unused()]
 
-    def examples(self, extractor: Extractor | None) -> Examples:
+    def examples(
+        self, extractor: Extractor | None, changed: "tuple[Augmentation, int] | None" = None
+    ) -> Examples:
+        """``changed`` asks for a numbered copy under an augmentation, in place of the segments themselves."""
         if extractor is None:
             return Examples(self.segments)
         source = self._everything
         if extractor.per_channel:
             source = replace(source, channel_names=self.dataset.channel_names)
-        key = self._key(extractor), source.channel_names
-        values = self.cache.fetch("features", key, lambda: Entry({"values": extractor(source).x})).arrays[
-            "values"
-        ]
+
+        def build() -> Entry:
+            return Entry(
+                {
+                    "values": (
+                        changed[0].copy(extractor, source, changed[1]) if changed else extractor(source)
+                    ).x
+                }
+            )
+
+        values = self.cache.fetch(
+            "features", (self._key(extractor), source.channel_names, changed), build
+        ).arrays["values"]
         if len(self.segments) < len(source):
             values = values[self.segments.table["row"].to_numpy()]
         names = extractor.names(self.segments.channel_names)

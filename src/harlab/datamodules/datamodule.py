@@ -10,7 +10,7 @@ from harlab.cache import Entry
 from harlab.datamodules.batches import Batches
 from harlab.datamodules.corpus import Corpus
 from harlab.errors import require
-from harlab.features.examples import Examples, Extractor
+from harlab.features.examples import Examples
 from harlab.features.preparation import Preparation
 
 
@@ -20,14 +20,20 @@ class ActivityDataModule(LightningDataModule):
     train: Examples
     validation: Examples | None
 
-    def __init__(self, corpus: Corpus, extractor: Extractor | None, batch_size: int = 256) -> None:
+    def __init__(self, corpus: Corpus, preparation: Preparation, batch_size: int = 256) -> None:
         super().__init__()
         require(
             isinstance(batch_size, int) and batch_size >= 1,
             f"batch_size must be at least 1, not {batch_size}.",
         )
         self.corpus, self.batch_size = corpus, batch_size
-        self.examples = corpus.examples(extractor)
+        self.examples = corpus.examples(preparation.extractor)
+        changes = preparation.augmentation
+        self._copies = [
+            corpus.examples(preparation.extractor, (changes, k)).x
+            for k in range(preparation.copies)
+            if changes
+        ]
 
     def use_fold(
         self, preparation: Preparation, train: np.ndarray, validation: np.ndarray | None = None, seed: int = 0
@@ -44,11 +50,11 @@ class ActivityDataModule(LightningDataModule):
 
     def _fit(self, preparation: Preparation, rows: np.ndarray) -> Examples:
         """A PCA is costly and its result small, so runs that share one share it through the cache."""
-        if not preparation.pca:
-            return preparation.fit_transform(self.examples.take(rows))
+        if not preparation.pca or not preparation.keeps_rows:
+            return preparation.fit_transform(self.examples.take(rows), (x[rows] for x in self._copies))
 
         def build() -> Entry:
-            train = preparation.fit_transform(self.examples.take(rows))
+            train = preparation.fit_transform(self.examples.take(rows), (x[rows] for x in self._copies))
             return Entry({"values": train.x, **preparation.state()}, train.names)
 
         key = self.corpus.key(preparation.extractor, rows), asdict(preparation) | {"extractor": None}

@@ -1,7 +1,7 @@
 """Model inputs with their labels, and the extractors that make them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import ClassVar
@@ -84,13 +84,17 @@ class Extractor(ABC):
     def compute(self, windows: np.ndarray, rate_hz: float, channel_names: Sequence[str]) -> np.ndarray:
         """``(n, channels, time)`` to ``(n, features)``."""
 
-    def __call__(self, segments: Segments) -> Examples:
+    def __call__(
+        self, segments: Segments, vary: Callable[[np.ndarray, np.ndarray], np.ndarray] | None = None
+    ) -> Examples:
+        """``vary(signals, rows)`` changes the signals first."""
         names = self.names(segments.channel_names)
         values = np.empty((len(segments), len(names)), np.float32)
 
         def fill(rows: np.ndarray) -> int:
+            signals = segments.take(rows).signals()
             values[rows] = self.compute(
-                segments.take(rows).signals(), segments.rate_hz, segments.channel_names
+                vary(signals, rows) if vary else signals, segments.rate_hz, segments.channel_names
             )
             return len(rows)
 

@@ -1,10 +1,12 @@
 """The ``features`` settings: an extractor, then the chosen steps in a fixed order."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from harlab.errors import check_choice, require
+from harlab.features.augmentation import Augmentation
 from harlab.features.examples import Examples, Extractor
 from harlab.features.steps import Compress, Pca, Scale, Step
 from harlab.fitted import fitted_state, restore_state
@@ -15,6 +17,8 @@ from harlab.segments.segments import Segments
 class Preparation:
     """Attributes:
     extractor: ``None`` passes the signals on as they are.
+    copies: Train on this many changed copies of each segment as well. They are extracted once and cached.
+    augmentation: How the copies are changed.
     compress: Take logarithms of the heavy-tailed features.
     scaling: ``standard``, ``minmax`` or ``None``.
     clip: Limit scaled features to this size.
@@ -22,6 +26,8 @@ class Preparation:
     """
 
     extractor: Extractor | None = None
+    copies: int = 0
+    augmentation: Augmentation | None = None
     compress: bool = False
     scaling: str | None = None
     clip: float | None = None
@@ -35,6 +41,10 @@ class Preparation:
         require(
             self.clip is None or self.clip > 0, f"features.clip must be positive or null, not {self.clip}."
         )
+        require(
+            isinstance(self.copies, int) and self.copies >= 0,
+            f"features.copies must be a whole number, not {self.copies}.",
+        )
         chosen: dict[str, Step | None] = {
             "compress": Compress() if self.compress else None,
             "scaling": Scale(self.scaling, self.clip) if self.scaling else None,
@@ -42,16 +52,27 @@ class Preparation:
         }
         self.steps = {name: step for name, step in chosen.items() if step}
         require(
-            self.extractor or not self.steps, "features=signals takes no steps: they act on feature vectors."
+            self.extractor or not (self.steps or self.copies),
+            "features=signals takes no steps: they act on feature vectors.",
         )
 
     def extract(self, segments: Segments) -> Examples:
         return self.extractor(segments) if self.extractor else Examples(segments)
 
-    def fit_transform(self, train: Examples) -> Examples:
+    @property
+    def keeps_rows(self) -> bool:
+        """Whether training has just one example for each segment."""
+        return not self.copies
+
+    def fit_transform(self, train: Examples, copies: Iterable[np.ndarray] = ()) -> Examples:
+        """The steps are fitted on ``train``. The extracted values of its copies are then added to it."""
+        extracted = train
         for step in self.steps.values():
             step.fit(train)
             train = step.transform(train)
+        if more := [self.transform(extracted.with_values(values)).x for values in copies]:
+            rows = np.tile(np.arange(len(train)), 1 + len(more))
+            train = Examples(train.segments.take(rows), np.concatenate([train.x, *more]), train.names)
         return train
 
     def transform(self, examples: Examples) -> Examples:

@@ -25,7 +25,7 @@ class Compress(Step):
     """Tame features that span orders of magnitude between rest and vigorous movement.
 
     Peaks, variances and kurtoses become logarithms, and autocorrelations are divided by their variance.
-    The floor under each logarithm is a thousandth of the feature's training mean, whatever its unit.
+    The floor under each logarithm is a hundredth of the feature's training mean, whatever its unit.
     """
 
     _LOGGED = re.compile(r"\.(peak\d|kurtosis|autocorrelation0|energy\d*)$")
@@ -37,7 +37,7 @@ class Compress(Step):
         self.logged_ = np.array([columns[name] for name in columns if self._LOGGED.search(name)], int)
         self.lagged_ = np.array([columns[name] for name in lagged], int)
         self.variances_ = np.array([columns[self._LAGGED.sub("0", name)] for name in lagged], int)
-        self.floor_ = 1e-5 * train.x.mean(axis=0)[self.logged_] + np.float32(1e-20)
+        self.floor_ = 0.01 * train.x.mean(axis=0)[self.logged_] + np.float32(1e-20)
 
     def transform(self, examples: Examples) -> Examples:
         x = examples.x.T.copy()  # whole rows are far quicker to pick than columns

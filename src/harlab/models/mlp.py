@@ -12,6 +12,7 @@ from torch import Tensor, nn
 
 from harlab.errors import check_choice, require
 from harlab.models.gradient import GradientModel
+from harlab.models.layers import Dropout
 
 _ACTIVATIONS = {"relu": nn.ReLU, "gelu": nn.GELU, "silu": nn.SiLU, "tanh": nn.Tanh, "sigmoid": nn.Sigmoid}
 
@@ -43,10 +44,10 @@ class Mlp(GradientModel):
 
     def build(self) -> None:
         widths = [len(self.signature.feature_names), *self.hidden]
-        self.network = nn.Sequential(nn.Dropout(self.input_dropout))
+        self.network = nn.Sequential(Dropout(self.input_dropout))
         for n_in, n_out in pairwise(widths):
             self.network.extend(
-                [nn.Linear(n_in, n_out), _ACTIVATIONS[self.activation](), nn.Dropout(self.dropout)]
+                [nn.Linear(n_in, n_out), _ACTIVATIONS[self.activation](), Dropout(self.dropout)]
             )
         self.network.append(nn.Linear(widths[-1], self.n_classes))
 

@@ -36,7 +36,7 @@ class Run:
             build(settings, "split", Splitter).folds(corpus.segments, np.random.default_rng(seed))
         )
         self.only = _chosen_fold(self.folds, settings["split"]["fold"])
-        self.preparation = Pipeline.unfitted(settings).preparation
+        self.template = Pipeline.unfitted(settings)
         self.tracker = open_tracker(self.folder, self.settings)
 
     @contextmanager
@@ -48,11 +48,8 @@ class Run:
             if len(pending) < len(wanted):
                 say(f"{count(len(wanted) - len(pending), 'fold')} of {len(wanted)} finished earlier.")
             if pending:
-                data = ActivityDataModule(
-                    self.corpus, self.preparation.extractor, self.settings["batch_size"]
-                )
-                with progress("Folds", len(pending)) as advance:
-                    advance(0)
+                data = ActivityDataModule(self.corpus, self.template.preparation, self.settings["batch_size"])
+                with progress("Folds", len(pending), after_s=0) as advance:
                     for fold in pending:
                         self._run_fold(fold, data)
                         advance(1)

@@ -9,6 +9,7 @@ import torch
 from hydra.utils import get_object
 
 from harlab.errors import HarlabError
+from harlab.features.augmentation import Augmentation
 from harlab.features.examples import Examples, Extractor
 from harlab.features.preparation import Preparation
 from harlab.fitted import fitted_state, restore_state
@@ -100,6 +101,7 @@ def _check_targets(settings: Any) -> None:
             Segmenter,
             Preparation,
             Extractor,
+            Augmentation,
             torch.nn.Module,
             torch.optim.Optimizer,
             torch.optim.lr_scheduler.LRScheduler,

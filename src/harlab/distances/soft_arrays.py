@@ -1,0 +1,89 @@
+"""Soft-DTW values and gradients for NumPy arrays: float32 in vector lanes, float64 one pair at a time."""
+
+import numpy as np
+
+from harlab.distances import tiling
+from harlab.distances.inputs import Group, check_memory
+from harlab.distances.lanes import Grid, unpack
+from harlab.distances.scalar_kernel import soft_gradient, soft_value
+from harlab.distances.simd import LANES
+from harlab.distances.soft_kernel import gradient_blocks, gradient_bytes, soft_dtw_blocks
+from harlab.threads import thread_count
+
+_MOST_GRADIENT_BYTES = 256 << 20  # for each thread; longer series take the scalar kernel, which needs a 24th
+_SINGLE_GAMMAS = (1e-6, 1e12)  # outside these, cost / γ may leave float32's range
+
+
+def _in_lanes(x: np.ndarray, gamma: float) -> bool:
+    return x.dtype == np.float32 and _SINGLE_GAMMAS[0] <= gamma <= _SINGLE_GAMMAS[1]
+
+
+def _kernel(x: np.ndarray, y: np.ndarray, gamma: float, band: int | None) -> tiling.Kernel:
+    grid = Grid.of(x, y, band)
+    if _in_lanes(x, gamma):
+        return lambda tile: soft_dtw_blocks(tile.xs, tile.ys, tile.pairs, grid, gamma)
+
+    def exact(tile: tiling.Tile) -> np.ndarray:
+        values, pairs = np.zeros(tile.used.shape), zip(tile.i[tile.used], tile.j[tile.used], strict=True)
+        values[tile.used] = [soft_value(x[i], y[j], grid, gamma) for i, j in pairs]
+        return values
+
+    return exact
+
+
+def paired_values(x: np.ndarray, y: np.ndarray, gamma: float, band: int | None) -> np.ndarray:
+    return tiling.paired(x, y, _kernel(x, y, gamma, band))
+
+
+def own_values(groups: list[Group], gamma: float, band: int | None) -> np.ndarray:
+    """Each series against itself."""
+    values = np.empty(sum(len(group.rows) for group in groups))
+    for rows, series in groups:
+        values[rows] = paired_values(series, series, gamma, band)
+    return values
+
+
+def pairwise_values(xs: list[Group], ys: list[Group], gamma: float, band: int | None) -> np.ndarray:
+    return tiling.matrix(xs, ys, lambda x, y: _kernel(x, y, gamma, band))
+
+
+def gradients(
+    x: np.ndarray, y: np.ndarray, weights: np.ndarray, gamma: float, band: int | None
+) -> tuple[np.ndarray, np.ndarray]:
+    """The gradients of Σ ``weights`` · soft-DTW. ``weights`` is ``(n,)`` for pairs or ``(n, m)`` for all pairs."""
+    grid, rows = Grid.of(x, y, band), np.arange(len(x))
+    plan = tiling.listed_pairs(x, y, rows, rows) if weights.ndim == 1 else tiling.all_pairs(x, y)
+
+    def lane_weights(tile: tiling.Tile) -> np.ndarray:
+        return (weights[tile.i] if weights.ndim == 1 else weights[tile.i, tile.j]).astype(x.dtype) * tile.used
+
+    def in_lanes(tile: tiling.Tile) -> tuple[np.ndarray, np.ndarray]:
+        dxs, dys = gradient_blocks(tile.xs, tile.ys, tile.pairs, grid, gamma, lane_weights(tile))
+        dy = unpack(dys, len(tile.y_rows), *y.shape[1:])
+        if tile.xs.ndim == 3:
+            return unpack(dxs, len(tile.x_rows), *x.shape[1:]), dy
+        summed = np.einsum("nrl->nr", dxs).reshape(len(dxs), -1, grid.channels)
+        return summed[:, : grid.n_rows].transpose(0, 2, 1), dy
+
+    def exact(tile: tiling.Tile) -> tuple[np.ndarray, np.ndarray]:
+        dx, dy = np.zeros_like(x[tile.x_rows]), np.zeros_like(y[tile.y_rows])
+        for (k, lane), weight in np.ndenumerate(lane_weights(tile)):
+            if weight:
+                (a, b), pair = (
+                    tile.pairs[k],
+                    soft_gradient(x[tile.i[k, lane]], y[tile.j[k, lane]], grid, gamma),
+                )
+                dx[a * LANES + lane if tile.xs.ndim == 3 else a] += weight * pair[0]
+                dy[b * LANES + lane] += weight * pair[1]
+        return dx, dy
+
+    vectorised = _in_lanes(x, gamma) and gradient_bytes(grid) <= _MOST_GRADIENT_BYTES
+    if not vectorised:
+        n_bytes = 8 * grid.n_rows * grid.n_columns * min(len(plan), thread_count())
+        check_memory(n_bytes, f"The gradient through {grid.n_rows:,} × {grid.n_columns:,} cells")
+    dx, dy = np.zeros_like(x), np.zeros_like(y)
+    for tile, parts in tiling.run(plan, in_lanes if vectorised else exact):
+        for total, places, part in zip((dx, dy), (tile.x_rows, tile.y_rows), parts, strict=True):
+            for place, gradient in zip(places, part, strict=True):
+                total[place] += gradient
+    return dx, dy

@@ -1,0 +1,96 @@
+"""Soft-DTW for tensors: the kernels behind an autograd function on the CPU, and plain torch elsewhere."""
+
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.autograd.function import once_differentiable
+from torch.utils.checkpoint import checkpoint
+
+from harlab.distances import soft_arrays
+from harlab.distances.inputs import Group, check_shapes, uniform
+from harlab.distances.lanes import Grid
+from harlab.errors import require
+
+_TILE_CELLS = 1 << 24
+
+
+def soft_dtw_of_tensors(
+    x: Tensor, y: Tensor, gamma: float, band: int | None, divergence: bool, crossed: bool
+) -> Tensor:
+    check_shapes(x.shape, y.shape)
+    require(
+        crossed or len(x) == len(y),
+        f"x has {len(x)} series and y has {len(y)}. For all pairs, use pairwise_soft_dtw.",
+    )
+    dtype = torch.promote_types(torch.promote_types(x.dtype, y.dtype), torch.float32)
+    x, y = x.to(dtype), y.to(dtype)
+    align = _Kernels.apply if x.device.type == "cpu" else in_plain_torch
+    values = align(x, y, gamma, band, crossed)
+    if divergence:
+        own_x = align(x, x, gamma, band, False)
+        own_y = own_x if y is x else align(y, y, gamma, band, False)
+        values = values - ((own_x[:, None] if crossed else own_x) + own_y) / 2
+    return values.to(dtype)
+
+
+class _Kernels(torch.autograd.Function):
+    """Values are float64, so that a divergence does not lose its digits in the subtraction."""
+
+    @staticmethod
+    def forward(ctx: Any, x: Tensor, y: Tensor, gamma: float, band: int | None, crossed: bool) -> Tensor:
+        ctx.save_for_backward(x, y)
+        ctx.settings = gamma, band
+        a, b = uniform(x, None if y is x else y)
+        if not crossed:
+            return torch.from_numpy(soft_arrays.paired_values(a, b, gamma, band))
+        xs = [Group(np.arange(len(a)), a)]
+        ys = xs if y is x else [Group(np.arange(len(b)), b)]
+        return torch.from_numpy(soft_arrays.pairwise_values(xs, ys, gamma, band))
+
+    @staticmethod
+    @once_differentiable
+    def backward(ctx: Any, weights: Tensor) -> Any:
+        x, y = ctx.saved_tensors
+        dx, dy = soft_arrays.gradients(*uniform(x, y), weights.numpy(), *ctx.settings)
+        return torch.from_numpy(dx).to(x.dtype), torch.from_numpy(dy).to(y.dtype), None, None, None
+
+
+def in_plain_torch(x: Tensor, y: Tensor, gamma: float, band: int | None, crossed: bool) -> Tensor:
+    """For any device. Tiles are recomputed in the backward pass, which bounds the memory."""
+    require(
+        x.isfinite().all() and y.isfinite().all(),
+        "x or y holds NaN or infinity. Fill or remove those samples.",
+    )
+    grid, n_pairs = Grid.of(x, y, band), len(x) * len(y) if crossed else len(x)
+
+    def tile(x: Tensor, y: Tensor, pairs: Tensor) -> Tensor:
+        i, j = (pairs // len(y), pairs % len(y)) if crossed else (pairs, pairs)
+        with torch.autocast(x.device.type, enabled=False):
+            return _sweep_diagonals(x[i], y[j], grid, gamma)
+
+    tiles = torch.arange(n_pairs, device=x.device).split(
+        max(1, _TILE_CELLS // (grid.n_rows * grid.n_columns))
+    )
+    values = torch.cat([checkpoint(tile, x, y, pairs, use_reentrant=False) for pairs in tiles])
+    return values.reshape(len(x), len(y)) if crossed else values
+
+
+def _sweep_diagonals(x: Tensor, y: Tensor, grid: Grid, gamma: float) -> Tensor:
+    """The cells of one anti-diagonal do not depend on each other, so each is one tensor operation."""
+    centre = (x.mean(dim=2, keepdim=True) + y.mean(dim=2, keepdim=True)).detach() / 2
+    x, y = x - centre, y - centre  # or the product below would lose large offsets' digits
+    costs = x.square().sum(dim=1)[:, :, None] + y.square().sum(dim=1)[:, None, :] - 2 * x.mT @ y
+    i = torch.arange(grid.n_rows, device=x.device)
+    j = torch.arange(grid.n_rows + grid.n_columns - 1, device=x.device)[:, None] - i
+    inside = (j >= 0) & (j < grid.n_columns) & (i - j >= -grid.ahead) & (i - j <= grid.behind)
+    diagonals = (costs[:, i, j.clamp(0, grid.n_columns - 1)] / -gamma).unbind(dim=1)
+    never = torch.finfo(x.dtype).min / 4  # finite, so that gradients stay numbers
+    previous = x.new_full((len(x), grid.n_rows + 1), never)  # entry i + 1 is row i
+    before = torch.nn.functional.pad(previous[:, 1:], (1, 0))
+    for gains, allowed in zip(diagonals, inside, strict=True):
+        reached = torch.stack([previous[:, :-1], previous[:, 1:], before[:, :-1]]).logsumexp(dim=0)
+        current = torch.nn.functional.pad(torch.where(allowed, gains + reached, never), (1, 0), value=never)
+        before, previous = previous, current
+    return -gamma * previous[:, -1]

@@ -1,0 +1,46 @@
+"""What the nearest-neighbour models share: representative examples, votes, and the explanation of a match."""
+
+from dataclasses import dataclass
+from typing import Protocol, runtime_checkable
+
+import numpy as np
+from sklearn.cluster import KMeans
+
+from harlab.models.contract import log_of
+
+
+@dataclass(frozen=True)
+class Match:
+    """A window beside the reference that decided its class. Both are ``(channels, time)`` z-scores.
+
+    Attributes:
+        kind: What the reference is: a neighbour, a barycentre or a prototype.
+        path: Rows of (sample of the window, sample of the reference) that are aligned.
+    """
+
+    window: np.ndarray
+    reference: np.ndarray
+    label: str
+    kind: str
+    path: np.ndarray
+
+
+@runtime_checkable
+class Matcher(Protocol):
+    def explain(self, window: np.ndarray) -> Match: ...
+
+
+def styles(signals: np.ndarray, n: int, seed: int) -> list[np.ndarray]:
+    """Up to ``n`` groups of similar signals, by each channel's mean and deviation. The most central comes first."""
+    summary = np.concatenate([signals.mean(axis=2), signals.std(axis=2)], axis=1)
+    kmeans = KMeans(min(n, len(np.unique(summary, axis=0))), n_init=1, random_state=seed).fit(summary)
+    order = np.argsort(kmeans.transform(summary).min(axis=1), kind="stable")
+    return [order[kmeans.labels_[order] == group] for group in np.unique(kmeans.labels_)]
+
+
+def vote(neighbours: np.ndarray, n_classes: int) -> np.ndarray:
+    """Scores from the classes of each query's neighbours, nearest first. A tie goes to the nearer."""
+    n, k = neighbours.shape
+    votes = np.zeros((n, n_classes))
+    np.add.at(votes, (np.arange(n)[:, None], neighbours), 1 + 1e-3 * 0.5 ** np.arange(k))
+    return log_of(votes)

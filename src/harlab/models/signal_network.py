@@ -1,0 +1,31 @@
+"""The base of networks that read signals."""
+
+from typing import Any
+
+from torch import Tensor
+
+from harlab.features.augmentation import Augmentation
+from harlab.features.examples import Examples
+from harlab.models.contract import Signature
+from harlab.models.gradient import GradientModel
+from harlab.models.layers import ChannelScale
+
+
+class SignalNetwork(GradientModel):
+    """Augments training batches, and provides ``self.scale``, which standardises channels."""
+
+    reads = "signals"
+
+    def __init__(self, augmentation: Augmentation | None = None, **training: Any) -> None:
+        super().__init__(**training)
+        self.augmentation = augmentation
+
+    def bind(self, signature: Signature) -> None:
+        self.scale = ChannelScale(len(signature.channel_names))
+        super().bind(signature)
+
+    def learn(self, train: Examples) -> None:
+        self.scale.fit(train.x)
+
+    def augment(self, x: Tensor) -> Tensor:
+        return self.augmentation(x, self.signature.channel_names) if self.augmentation else x
