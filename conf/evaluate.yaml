@@ -2,12 +2,14 @@ defaults:
   - common
   - _self_
   - data: null      # null is the run's own data
+  - read@read
   - logger: wandb
   - task: score
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
 
 run: null           # a run folder, or one fold's model.ckpt
+input: null         # for task=predict: a file, a folder or a zip
 run_dir: runs/${now:%Y-%m-%d_%H-%M-%S}_${task.name}
 trust: false        # let a checkpoint name code that is not a model part
 

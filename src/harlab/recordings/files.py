@@ -26,6 +26,11 @@ class File:
     member: tuple[zipfile.ZipFile, zipfile.ZipInfo] | None = None
 
     @property
+    def container(self) -> Path:
+        """The file on disk that this is, or that it lies in."""
+        return next(path for path in (Path(self.location), *Path(self.location).parents) if path.is_file())
+
+    @property
     def stem(self) -> str:
         return PurePosixPath(self.name.removesuffix(".gz")).stem
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from harlab.errors import require
+from harlab.errors import require, warn
 from harlab.recordings.conform import conform
 from harlab.recordings.recording import Dataset, Recording
 from harlab.runs.folder import RunFolder
@@ -33,6 +33,17 @@ class Committee:
         self.segmenter, self.preparation, self.inputs = first.segmenter, first.preparation, first.inputs
         self.signature = first.model.signature
         self.classes = sorted({name for pipeline in pipelines for name in pipeline.model.signature.classes})
+
+    def unaware_of(self, data_name: str, subject: str) -> "Committee":
+        """The pipelines that did not train on this subject, or all with a warning if there are none."""
+        unaware = [
+            p
+            for p in self.pipelines
+            if p.trained_on["data"] != data_name or subject not in p.trained_on["subjects"]
+        ]
+        if not unaware:
+            warn(f"The model trained on a subject named {subject}, who is therefore not new to it.")
+        return Committee(unaware or self.pipelines)
 
     def cut(self, recordings: Sequence[Recording], segmenter: Segmenter | None = None) -> Segments:
         """Match channels by name, resample, and cut."""

@@ -82,6 +82,11 @@ class Segmenter(ABC):
 
     noun: ClassVar[str] = "segment"
 
+    @property
+    def reach(self) -> int:
+        """How many samples beyond a segment :meth:`prepare` reads."""
+        return 0
+
     @abstractmethod
     def spans(self, recording: Recording, first: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
         """The first sample and the length of each segment within the bout ``first:stop``."""

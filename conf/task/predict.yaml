@@ -1,0 +1,6 @@
+# The timeline of input=FILE_OR_FOLDER; or, with data=..., of each labelled stream, with its score.
+function: harlab.cli.tasks.predict.predict
+smoothing_s: 0.0    # average the probabilities over this span
+min_confidence: 0.0 # predict "unknown" below this
+window_s: null      # for a model of whole recordings: classify sliding windows of this length
+label_map: {}

@@ -1,0 +1,114 @@
+"""``task=predict``: timelines of unlabelled recordings, or of a dataset's streams with their score."""
+
+from pathlib import Path
+
+import polars as pl
+
+from harlab.cli.tasks.inputs import data_is_given, run_path, with_data
+from harlab.console import count, progress, say
+from harlab.errors import collected_notes, require
+from harlab.recordings.recording import Recording
+from harlab.recordings.selection import bout_table
+from harlab.recordings.tables.options import options_under
+from harlab.recordings.tables.reader import read_recordings
+from harlab.report.drawing import save
+from harlab.report.page import Page
+from harlab.report.run import subject_table
+from harlab.report.tables import show_notes
+from harlab.report.timeline import time_table, timeline_figure
+from harlab.runs.folder import RunFolder
+from harlab.runs.settings import Settings, load_dataset, selection_of
+from harlab.runs.timeline import bouts
+from harlab.storage import write_csv, write_json
+
+_MOST_FIGURES = 12
+
+
+def predict(settings: Settings) -> None:
+    path, labelled = run_path(settings), settings["input"] is None
+    require(
+        not labelled or data_is_given(settings),
+        "task=predict needs input=FILE_OR_FOLDER, or data=... to score labelled streams.",
+    )
+    settings = with_data(settings) if labelled else settings
+    recordings = _streams(settings) if labelled else _exports(settings)
+
+    from harlab.runs.committee import load_committee
+    from harlab.runs.predictor import Predictor
+    from harlab.runs.stream_scores import score_streams
+
+    committee, task = load_committee(path, settings["trust"]), settings["task"]
+    options = {key: task[key] for key in ("smoothing_s", "min_confidence", "window_s")}
+    folder, timelines = RunFolder(settings["run_dir"]), []
+    with folder.claim(settings):
+        with collected_notes() as notes, progress("Predicting", len(recordings)) as advance:
+            for recording in recordings:
+                own = (
+                    committee.unaware_of(settings["data"]["name"], recording.subject)
+                    if labelled
+                    else committee
+                )
+                timelines.append(Predictor(own).predict(recording, **options))
+                advance(1)
+        streams = [
+            (recording, bouts(windows)) for recording, windows in zip(recordings, timelines, strict=True)
+        ]
+        spent = time_table(pl.concat(stretches for _, stretches in streams))
+        page = Page("Activity timeline", f"{count(len(recordings), 'recording')}, predicted by {path}")
+        page.notes(notes)
+        if labelled:
+            results = score_streams(streams, committee.classes, task["label_map"] or {})
+            write_json(folder.path / "results.json", results)
+            page.section(
+                "Scores as streams",
+                "Every labelled sample counts, with the prediction of the nearest window.",
+            )
+            page.table(subject_table(results))
+        _write(folder.path, page, streams, timelines, committee.classes)
+    (subject_table(results) if labelled else spent).show()
+    show_notes(notes)
+    say(f"Timeline: {folder.path / 'timeline.csv'}\nReport: {folder.path / 'report.html'}")
+
+
+def _exports(settings: Settings) -> list[Recording]:
+    with options_under("read"):
+        recordings = read_recordings(Path(str(settings["input"])).expanduser(), **settings["read"])
+    for recording in recordings[:_MOST_FIGURES]:
+        repairs = recording.repairs | {"long gaps": len(recording.restarts)}
+        say(f"{recording.name}: {recording.duration_s:,.1f} s at {recording.rate_hz:g} Hz", "bold")
+        for note in [*recording.notes, *(f"{name.capitalize()}: {n:,}." for name, n in repairs.items() if n)]:
+            say(f"  {note}")
+    return recordings
+
+
+def _streams(settings: Settings) -> list[Recording]:
+    selection = selection_of(settings)
+    dataset, _ = selection.channels(load_dataset(settings))
+    return [
+        dataset.recordings[source]
+        for source in selection.bouts(bout_table(dataset))["source"].unique(maintain_order=True)
+    ]
+
+
+def _write(
+    path: Path,
+    page: Page,
+    streams: list[tuple[Recording, pl.DataFrame]],
+    timelines: list[pl.DataFrame],
+    classes: list[str],
+) -> None:
+    for name, tables in (("timeline.csv", timelines), ("bouts.csv", [stretches for _, stretches in streams])):
+        named = (
+            table.with_columns(recording=pl.lit(r.name))
+            for table, (r, _) in zip(tables, streams, strict=True)
+        )
+        write_csv(path / name, pl.concat(named) if len(tables) > 1 else tables[0])
+    for index, (recording, stretches) in enumerate(streams[:_MOST_FIGURES]):
+        figure = timeline_figure(recording, stretches, classes)
+        page.section(recording.name, " ".join(recording.notes))
+        page.figure(figure, "The signal and its predicted activities")
+        if index == 0:
+            save(figure, path / "timeline.png")
+    page.section("Time spent")
+    page.table(time_table(pl.concat(stretches for _, stretches in streams)))
+    page.write(path / "report.html")

@@ -1,0 +1,132 @@
+"""What a column's name, or a file's, says: sensor, axis, unit of measure and place on the body."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from harlab.recordings.channels import AXES
+
+# "acc" stands for any acceleration; whether it includes gravity is settled from the samples. Order matters.
+_SENSORS = {
+    "linacc": r"(lin(eare?)?|user|free|body|dynamic) ?(acc(el[a-z]*?)?|beschleunigung)|acceleration (lineaire|without g)|\blacc",
+    "gravity": r"\bgrav(ity|itation)?",
+    "acc": r"accele?ro?meter|accelerometre|acceleration|beschleunigung|acelerometro|aceleracion|\b(accel|accl|acc|g ?force|g ?f)",
+    "gyro": r"gyroscope|gyroskop|giroscop[ie]o|rotation ?rate|angular ?(velocity|rate|speed)|\b(gyro?s?|omega|ang ?vel|rot ?rate)",
+    "mag": r"magnetometer|magnetic( ?field)?|magnetfeld|\b(magnet|magn?)",
+    "quat": r"quaternion|rotation ?vector|\b(quat|ori(?= ?[wxyz0-3]$))",
+}
+_LETTERS = {"a": "acc", "la": "linacc", "g": "gyro", "w": "gyro", "m": "mag", "b": "mag", "q": "quat"}
+_MEASURES = {
+    "m/s2": r"m ?/ ?(s|sec) ?(\^|\*\*)? ?2|m ?/ ?s ?/ ?s|m[ .·]?s ?\^? ?-2|m ?/ ?\(s\^2\)|m_s_?2|mps2|ms2|mss",
+    "mdeg/s": r"mdps|mdeg ?/ ?s",
+    "rad/s": r"rad(ian)?s? ?(/|_|per) ?s(ec)?|rad[ .·]?s ?\^?-1|radps|rads",
+    "deg/s": r"(deg(ree)?s?|°|o|grad) ?(/|per) ?s(ec)?|deg_s|dps|degps",
+    "uT": r"[uμ]t(esla)?|micro ?tesla",
+    "nT": r"nt",
+    "mgauss": r"m(illi)?gauss",
+    "gauss": r"gauss",
+    "mg": r"mg|milli-?g",
+    "g": r"g|g's|gs",
+    "ns": r"ns|nanos?(ec(ond)?s?)?",
+    "us": r"[uμ]s(ec)?|micros?(ec(ond)?s?)?",
+    "ms": r"ms(ec)?|millis?(ec(ond)?s?)?",
+    "min": r"min(ute)?s?",
+    "s": r"s|sec(ond)?s?|sekunden",
+}
+_FILLER = r"axis|axe|achse|value|values|data|sensor|motion|cal|calibrated|total|phone|in|of"
+_NOT_SAMPLES = r"bias|drift|offset|mean|avg|std|var|min|max|rms|jerk|err|error|accuracy|angle|euler|pos|position|vel|velocity|inc|delta|count|counts"
+_TIME = r"time|stamp|epoch|elapsed|\b(date|datum|zeit|uhrzeit|temps|tiempo|tempo|tijd|clock|utc|unix|millis|micros|nanos|(milli|micro|nano)?seconds?|secs?)\b|^(t|ts|ms)$"
+_CANONICAL = re.compile(rf"(?:(.+)_)?({'|'.join(AXES)})_[wxyz]", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """Attributes:
+    sensor: ``None`` if the name does not say.
+    rest: The words left over, which may name a place on the body.
+    canonical: The name is one of harlab's own channel names.
+    """
+
+    sensor: str | None
+    axis: str | None
+    measure: str | None
+    rest: str
+    canonical: bool = False
+
+
+def words(text: str) -> str:
+    """Lower-case words without accents: ``userAccélération_X`` gives ``user acceleration x``."""
+    text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()))
+
+
+def split_measure(name: str) -> tuple[str, str | None]:
+    """The name without its unit of measure, and that unit."""
+    name = unicodedata.normalize("NFKC", name.replace("Â", "")).replace("−", "-").strip()
+    bracketed = [
+        text.strip().lower() for text in re.findall(r"[(\[{]\s*((?:[^()\[\]{}]|\(s\^2\))*)[)\]}]", name)
+    ]
+    bare = re.sub(r"[(\[{].*[)\]}]", " ", name).strip()
+    for measure, pattern in _MEASURES.items():
+        if any(re.fullmatch(pattern, text) for text in bracketed):
+            return bare, measure
+    for measure, pattern in _MEASURES.items():
+        if suffix := re.search(
+            rf"(?<=.)(?:[\s_/,-]+|(?-i:(?<=[a-z])(?=[A-Z][a-z])))({pattern})$", bare, re.IGNORECASE
+        ):
+            return bare[: suffix.start()], measure
+    return bare, None
+
+
+def named_sensor(text: str) -> str | None:
+    """The one sensor that a file name or a preamble mentions."""
+    found, text = [], words(text)
+    for sensor, pattern in _SENSORS.items():
+        text, n = re.subn(rf"(?:{pattern})(?![a-z])", " ", re.sub("(un)?calibrated|total", " ", text))
+        found += [sensor] * bool(n)
+    return found[0] if len(found) == 1 else None
+
+
+def interpret(name: str) -> Meaning:
+    bare, measure = split_measure(name)
+    text, sensor = words(bare), None
+    if short := re.fullmatch(r"(?:(.+) )??(la|[agwmbq]) ?([wxyz]|(?<=q)[0-3])(?: (.+))?", text):
+        if not named_sensor(text):
+            text, sensor = f"{short[1] or ''} {short[3]} {short[4] or ''}", _LETTERS[short[2]]
+    text = re.sub(r"^([xyz])(?=acc|gyr|mag)", r"\1 ", text)
+    for candidate, pattern in _SENSORS.items():
+        text, n = re.subn(rf"(?:{pattern})(?=[wxyz]?(?![a-z]))", " ", text)
+        sensor = sensor or (candidate if n else None)
+    tokens = [token for token in text.split() if not re.fullmatch(_FILLER, token)]
+    axes = [token for token in tokens if token in ("w", "x", "y", "z")]
+    if sensor == "quat" and not axes and tokens and (index := re.fullmatch("q?([0-3wxyz])", tokens[-1])):
+        axes = [{"0": "w", "1": "x", "2": "y", "3": "z"}.get(index[1], index[1])]
+        tokens.pop()
+    rest = [token for token in tokens if token not in axes]
+    if len(axes) != 1 or any(re.fullmatch(_NOT_SAMPLES, token) for token in rest):
+        return Meaning(sensor, None, measure, "_".join(rest))
+    if (own := _CANONICAL.fullmatch(bare)) and own[2].lower() == sensor:
+        return Meaning(
+            sensor, axes[0], measure, "_".join(words(own[1] or "").split()) if rest else "", canonical=True
+        )
+    if re.match(r"g ?f", words(bare)):
+        measure = measure or "g"
+    return Meaning(sensor, axes[0], measure, "_".join(rest))
+
+
+def is_time(name: str) -> bool:
+    text = words(split_measure(name)[0])
+    return bool(re.search(_TIME, text)) and not re.search(r"zone|delta|diff|interval|duration|\bdt\b", text)
+
+
+def is_counter(name: str) -> bool:
+    return bool(
+        re.fullmatch(r"(packet|sample|frame)? ?(counter|count|number|no|index)?", text := words(name))
+        and text
+    )
+
+
+def find_column(names: list[str], *aliases: str) -> int | None:
+    """The column with the first of the aliases that any has, in any spelling."""
+    spelled = [words(name).replace(" ", "") for name in names]
+    return next((spelled.index(alias) for alias in aliases if alias in spelled), None)

@@ -1,0 +1,61 @@
+"""What a user can state about their files, in place of what the reader would conclude."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from harlab.errors import HarlabError, check_choice, require
+from harlab.signal.gravity import STANDARD_GRAVITY
+
+SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "days": 86400.0}
+ACCELERATIONS = {"m/s2": 1.0, "g": STANDARD_GRAVITY, "mg": STANDARD_GRAVITY / 1000}
+TURN_RATES = {"rad/s": 1.0, "deg/s": math.pi / 180, "mdeg/s": math.pi / 180_000}
+FIELDS = {"uT": 1.0, "nT": 1e-3, "gauss": 100.0, "mgauss": 0.1}
+
+
+@dataclass(kw_only=True)
+class ReadOptions:
+    """``None`` leaves a matter to the reader. docs/own-data.md describes each."""
+
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    header_line: int | None = None
+    time_column: str | None = None
+    time_unit: str | None = None
+    day_first: bool | None = None
+    rate_hz: float | None = None
+    sensor: str | None = None
+    acc_unit: str | None = None
+    gyro_unit: str | None = None
+    gravity: bool | None = None
+    columns: Mapping[str, str] | Sequence[str] | None = None
+    files: Mapping[str, str] | None = None
+    max_gap_s: float = 1.0
+    resample_hz: float | None = None
+
+    def __post_init__(self) -> None:
+        self.separator = {"tab": "\t", "\\t": "\t", "space": " "}.get(self.separator or "", self.separator)
+        self.acc_unit = self.acc_unit and str(self.acc_unit).replace("^", "").replace("²", "2")
+        require(
+            self.separator is None or len(self.separator) == 1,
+            "separator must be one character, tab or space.",
+        )
+        check_choice("decimal", self.decimal, [".", ",", None])
+        check_choice("time_unit", self.time_unit, [*SECONDS, None])
+        check_choice("acc_unit", self.acc_unit, [*ACCELERATIONS, None])
+        check_choice("gyro_unit", self.gyro_unit, [*TURN_RATES, None])
+        for name in ("rate_hz", "resample_hz", "max_gap_s", "header_line"):
+            value = getattr(self, name)
+            require(value is None or 0 < value < math.inf, f"{name} must be a positive number, not {value}.")
+
+
+@contextmanager
+def options_under(group: str) -> Iterator[None]:
+    """Spell the options that an error names as the overrides that set them."""
+    try:
+        yield
+    except HarlabError as error:
+        raise HarlabError(re.sub(r"`(\w+)`", rf"{group}.\1", str(error))) from None

@@ -1,0 +1,227 @@
+"""Settling each sensor's kind and unit of measure, by physical evidence where the file is silent."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from harlab.errors import HarlabError
+from harlab.recordings.tables.columns import words
+from harlab.recordings.tables.options import ACCELERATIONS, FIELDS, TURN_RATES, ReadOptions
+from harlab.recordings.tables.sensors import Sensor
+from harlab.signal.gravity import STANDARD_GRAVITY
+
+_FASTEST_RAD_S = 35.0  # 2000 °/s, the full scale of common gyroscopes
+_STRETCHES, _STRETCH_ROWS = 20, 2000
+_SPAN_S = 0.25
+_LIVELY_M_S2, _SLOWEST_LIVELY_DEG_S = (
+    1.0,
+    20.0,
+)  # a body that accelerates this much also turns faster than this
+_APP_BASIS = "the unit of the app that writes these columns"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Attributes:
+    basis: Why, for the user.
+    certainty: ``stated``, ``measured`` or ``assumed``.
+    """
+
+    kind: str
+    measure: str | None
+    basis: str
+    certainty: str = "stated"
+
+    @property
+    def to_si(self) -> float:
+        return (FIELDS if self.kind == "mag" else ACCELERATIONS | TURN_RATES).get(self.measure or "", 1.0)
+
+
+def settle(sensors: list[Sensor], options: ReadOptions) -> dict[Sensor, Verdict]:
+    """Sensors that hold gravity come first, since they are evidence about the others."""
+    sizes = {s: _Size(s) for s in sensors if s.kind not in ("mag", "quat")}
+    verdicts: dict[Sensor, Verdict] = {}
+    for sensor in sorted(sensors, key=lambda s: (s.kind == "gyro", not (s in sizes and sizes[s].gravity_in))):
+        if sensor.kind in ("mag", "quat"):
+            verdicts[sensor] = Verdict(sensor.kind, sensor.measure if sensor.measure in FIELDS else None, "")
+        elif sensor.kind == "gyro" and not (
+            sizes[sensor].is_gravity_alone and not sensor.by_name and not sensor.measure
+        ):
+            verdicts[sensor] = _turn_rate(sensor, sizes, options, verdicts)
+        elif sensor.kind in ("gravity", "gyro"):
+            verdicts[sensor] = Verdict("gravity", sizes[sensor].gravity_in, "its length is that of gravity")
+        else:
+            verdicts[sensor] = _acceleration(sensor, sizes[sensor], options, verdicts)
+    return {sensor: verdicts[sensor] for sensor in sensors}
+
+
+def _stretches(sensor: Sensor) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Times and values from across the recording, so that the cost does not grow with its length."""
+    n = len(sensor.times_s)
+    for first in range(0, n, max(_STRETCH_ROWS, n // _STRETCHES)):
+        times, values = (
+            sensor.times_s[first : first + _STRETCH_ROWS],
+            sensor.values[:, first : first + _STRETCH_ROWS],
+        )
+        if (valid := np.isfinite(values).all(axis=0) & np.isfinite(times)).any():
+            yield times[valid], values[:, valid].astype(float)
+
+
+def _means(times: np.ndarray, values: np.ndarray, span_s: float) -> tuple[np.ndarray, np.ndarray]:
+    """The mean of each span that has samples, and the span's number."""
+    spans, span, counts = np.unique(times // span_s, return_inverse=True, return_counts=True)
+    return np.array([np.bincount(span, row) for row in values]) / counts, spans
+
+
+class _Size:
+    """Gravity is the part that stays when a second is averaged; movement averages out."""
+
+    def __init__(self, sensor: Sensor) -> None:
+        parts = list(_stretches(sensor))
+        lengths = np.concatenate([np.linalg.norm(values, axis=0) for _, values in parts])
+        slow = np.concatenate(
+            [np.linalg.norm(_means(t - t[0], values, 1.0)[0], axis=0) for t, values in parts]
+        )
+        self.length, self.slow = float(np.median(lengths)), float(np.median(slow))
+        self.movement = max(float(np.sqrt(values.var(axis=1).sum())) for _, values in parts)
+        fits = [m for m, size in ACCELERATIONS.items() if self._holds_gravity(size / STANDARD_GRAVITY)]
+        self.gravity_in = fits[0] if fits else None
+        self.is_gravity_alone = bool(fits) and np.ptp(np.quantile(lengths, [0.05, 0.95])) < 0.01 * self.length
+
+    def _holds_gravity(self, to_g: float) -> bool:
+        return (
+            0.6 < self.slow * to_g < 1.4
+            and 0.75 < self.length * to_g < 2.2
+            and self.slow > 0.55 * self.length
+        )
+
+
+def _acceleration(
+    sensor: Sensor, size: _Size, options: ReadOptions, settled: dict[Sensor, Verdict]
+) -> Verdict:
+    stated = options.acc_unit or (sensor.measure if sensor.measure in ACCELERATIONS else None)
+    place, seen = sensor.sheet.locate(), f"its steady part has the length {size.slow:.3g}"
+    linear = sensor.kind == "linacc" or (options.gravity is False and sensor.kind is not None)
+    if sensor.kind is None and not (size.gravity_in and size.slow > 0.9 * size.length):
+        raise HarlabError(
+            f"{place}: nothing says which sensor {sensor} come from. Set `sensor` to acc, linacc, gyro or mag."
+        )
+    if not linear and size.gravity_in:
+        if stated in (None, size.gravity_in):
+            return Verdict(
+                "acc",
+                size.gravity_in,
+                "gravity has that size in it",
+                "stated" if stated or size.gravity_in == "m/s2" else "measured",
+            )
+        if not options.acc_unit and not _by_convention(sensor, settled):
+            raise HarlabError(
+                f"{place}: {sensor} are marked {stated}, but {seen}, as gravity has in {size.gravity_in}. Set `acc_unit`."
+            )
+    by_convention = None if stated else _by_convention(sensor, settled)
+    measure = stated or (by_convention and by_convention[0])
+    if measure:
+        basis, in_g = (
+            by_convention[1] if by_convention else "as stated",
+            size.slow * ACCELERATIONS[measure] / STANDARD_GRAVITY,
+        )
+        if linear:
+            return Verdict("linacc", measure, basis)
+        if options.gravity or sensor.by_name:
+            return Verdict("acc", measure, basis)
+        if in_g < 0.4:
+            return Verdict("linacc", measure, f"{basis}; it holds no gravity", "measured")
+        raise HarlabError(
+            f"{place}: cannot tell whether {sensor} include gravity: the steady part is {in_g:.2f} g. Set `gravity` and `acc_unit`."
+        )
+    if sensor.by_name:
+        basis = "no gravity shows its unit; if it is in g, or its gravity was removed, set `acc_unit` and `gravity`"
+        return Verdict("linacc" if linear else "acc", "m/s2", basis, "assumed")
+    raise HarlabError(
+        f"{place}: {sensor} state no unit, and no gravity shows it ({seen}). "
+        f"Set `acc_unit` to {' or '.join(ACCELERATIONS)}, and `gravity` to true or false."
+    )
+
+
+def _is_known_app(sensor: Sensor) -> bool:
+    """Sensor Logger and Physics Toolbox write SI units without saying so. Their headers identify them."""
+    return any(words(name).replace(" ", "") in ("secondselapsed", "gfx") for name in sensor.sheet.names)
+
+
+def _by_convention(sensor: Sensor, settled: dict[Sensor, Verdict]) -> tuple[str, str] | None:
+    """The unit of acceleration without gravity, from what comes with it."""
+    if _is_known_app(sensor):
+        return "m/s2", _APP_BASIS
+    for verdict in settled.values():
+        if verdict.kind == "gravity" and verdict.measure:
+            return verdict.measure, "the unit of the gravity beside it"
+    for total, verdict in settled.items():
+        if verdict.kind == "acc" and (slope := _slope(*map(np.diff, _together(total, sensor)))):
+            for measure, to_si in ACCELERATIONS.items():
+                if 0.4 < slope * verdict.to_si / to_si < 2.5:
+                    return measure, "from its size beside the total acceleration"
+    return None
+
+
+def _turn_rate(
+    sensor: Sensor, sizes: dict[Sensor, _Size], options: ReadOptions, settled: dict[Sensor, Verdict]
+) -> Verdict:
+    if stated := options.gyro_unit or (sensor.measure if sensor.measure in TURN_RATES else None):
+        return Verdict("gyro", stated, "as stated")
+    peak = max(np.quantile(abs(values), 0.998, method="lower") for _, values in _stretches(sensor))
+    if peak > 4000:
+        raise HarlabError(
+            f"{sensor.sheet.locate()}: {sensor} reach {peak:.0f}, too much for rad/s or deg/s. Convert them, or set `gyro_unit`."
+        )
+    if peak > _FASTEST_RAD_S:
+        return Verdict("gyro", "deg/s", "it goes beyond any gyroscope's range in rad/s", "measured")
+    for total, verdict in settled.items():
+        if (
+            verdict.kind in ("acc", "gravity")
+            and total.unit == sensor.unit
+            and (slope := _tilt_slope(total, sensor))
+        ):
+            for measure in ("rad/s", "deg/s"):
+                if 0.4 < slope / TURN_RATES[measure] < 2.5:
+                    return Verdict("gyro", measure, "it matches how fast gravity turns", "measured")
+    if _is_known_app(sensor):
+        return Verdict("gyro", "rad/s", _APP_BASIS)
+    beside = [
+        sizes[s].movement * v.to_si
+        for s, v in settled.items()
+        if v.kind in ("acc", "linacc") and s.unit == sensor.unit
+    ]
+    if max(beside, default=0) > _LIVELY_M_S2 and peak < _SLOWEST_LIVELY_DEG_S:
+        return Verdict("gyro", "rad/s", "in deg/s it would be too still for this much acceleration")
+    return Verdict("gyro", "rad/s", "its size fits that; if it is in deg/s, set `gyro_unit`", "assumed")
+
+
+def _together(a: Sensor, b: Sensor) -> tuple[np.ndarray, np.ndarray]:
+    """Both sensors' means over the same short spans. NaN separates spans that are not neighbours."""
+    means = []
+    for sensor in (a, b):
+        times, values = (np.concatenate(parts, axis=-1) for parts in zip(*_stretches(sensor), strict=True))
+        means.append(_means(times, values, _SPAN_S))
+    spans, in_a, in_b = np.intersect1d(means[0][1], means[1][1], return_indices=True)
+    breaks = np.flatnonzero(np.diff(spans) > 1) + 1
+    return np.insert(means[0][0][:, in_a], breaks, np.nan, axis=1), np.insert(
+        means[1][0][:, in_b], breaks, np.nan, axis=1
+    )
+
+
+def _slope(y: np.ndarray, x: np.ndarray) -> float | None:
+    """The size of y over that of x, if they clearly move together."""
+    valid = np.isfinite(x + y)
+    x, y = x[valid], y[valid]
+    if len(x) < 60 or not x @ y > 0.5 * np.linalg.norm(x) * np.linalg.norm(y):
+        return None
+    return float(np.linalg.norm(y) / np.linalg.norm(x))
+
+
+def _tilt_slope(total: Sensor, gyro: Sensor) -> float | None:
+    """A fixed direction u, seen from a sensor that turns at ω, changes as u × ω."""
+    down, turn = _together(total, gyro)
+    down = down / np.maximum(np.linalg.norm(down, axis=0), 1e-9)
+    expected = np.cross(down, turn, axis=0)
+    return _slope(np.diff(down) / _SPAN_S, (expected[:, 1:] + expected[:, :-1]) / 2)

@@ -1,0 +1,87 @@
+"""The figure of a recording with its predicted activities."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from harlab.recordings.channels import vectors
+from harlab.recordings.recording import Recording
+from harlab.report.drawing import GREY, colours, styled
+from harlab.report.tables import Table, percent
+from harlab.runs.timeline import UNKNOWN, time_spent
+
+_POINTS = 4000
+_MEASURES = {"acc": "m/s²", "linacc": "m/s²", "gyro": "rad/s"}
+
+
+def duration(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
+
+
+def time_table(stretches: pl.DataFrame) -> Table:
+    spent = time_spent(stretches)
+    rows = [
+        [name, duration(seconds), percent(seconds / spent["seconds"].sum())] for name, seconds in spent.rows()
+    ]
+    return Table(["Activity", "Time", "Share %"], rows)
+
+
+@styled
+def timeline_figure(recording: Recording, stretches: pl.DataFrame, classes: Sequence[str]) -> Figure:
+    """The signal, with a lane below it for each activity and a bar of the time spent in it."""
+    spent, end_s = time_spent(stretches), recording.time_s(np.array([recording.n_samples]))[0]
+    unit, unit_s = ("h", 3600) if end_s > 3 * 3600 else ("min", 60) if end_s > 600 else ("s", 1)
+    palette = dict(zip(classes, colours(len(classes)), strict=True)) | {UNKNOWN: GREY}
+    lanes_height = 0.3 * len(spent) + 0.5
+    figure = Figure((10, 2.6 + lanes_height))
+    panels = figure.subplot_mosaic("s.\nlt", width_ratios=[5, 1], height_ratios=[2, lanes_height])
+    signal, lanes, totals = (panels[name] for name in "slt")
+    _draw_signal(signal, recording, unit_s)
+    for lane, (name, seconds) in enumerate(spent.rows()):
+        spans = (
+            stretches.filter(predicted=name).select("start_s", pl.col("end_s") - pl.col("start_s")).to_numpy()
+            / unit_s
+        )
+        lanes.broken_barh(spans.tolist(), (lane - 0.4, 0.8), color=palette[name], lw=0.3)
+        totals.bar_label(totals.barh(lane, seconds, color=palette[name]), [duration(seconds)], padding=3)
+    names = spent["predicted"].to_list()
+    truth = [
+        (names.index(label), a / unit_s, b / unit_s) for a, b, label in recording.intervals if label in names
+    ]
+    if truth:
+        lanes.hlines(*zip(*truth, strict=True), color="black", lw=1, label="labelled")
+        lanes.legend(loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
+    lanes.set_yticks(range(len(names)), names)
+    lanes.set(xlabel=f"Time ({unit})", title="Predicted activity")
+    totals.set(title="Time spent", xlim=(0, 1.5 * spent["seconds"][0]))
+    totals.axis("off")
+    for axes in (lanes, totals):
+        axes.set_ylim(len(names) - 0.5, -0.5)
+    for axes in (signal, lanes):
+        axes.set_xlim(0, end_s / unit_s)
+    return figure
+
+
+def _draw_signal(axes: Axes, recording: Recording, unit_s: float) -> None:
+    """A long signal is drawn as the extremes of short blocks, which looks the same."""
+    (unit, sensor), rows = next(iter(vectors(recording.channel_names).items()), (("", ""), [0]))
+    block = 1 + recording.n_samples // _POINTS
+    for colour, row in zip(("#30343b", "#6f8fb3", "#c9a66b", "#9a9a9a"), rows, strict=False):
+        for index, (first, stop, _) in enumerate(recording.pieces):
+            starts, values = np.arange(0, stop - first, block), recording.signal[row, first:stop]
+            extremes = np.c_[np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)].ravel()
+            times = recording.time_s(first + starts).repeat(2) / unit_s
+            axes.plot(
+                times,
+                extremes,
+                color=colour,
+                lw=0.5,
+                alpha=0.85,
+                label=None if index else recording.channel_names[row],
+            )
+    axes.set(ylabel=_MEASURES.get(sensor, ""), title=recording.name[-70:])
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1)).set_in_layout(False)

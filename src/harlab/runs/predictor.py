@@ -1,0 +1,83 @@
+"""A saved model in use: from a recording to its timeline."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import polars as pl
+
+from harlab.errors import require
+from harlab.recordings.recording import Recording
+from harlab.runs.committee import Committee, load_committee
+from harlab.runs.streaming import StreamingPredictor
+from harlab.runs.timeline import smoothed, timeline
+from harlab.segments.windows import WholeRecordings, Windows
+
+
+def load_model(path: str | Path, *, trust: bool = False) -> "Predictor":
+    """Load a checkpoint, or a run folder, whose folds then predict together by their mean probability.
+
+    A checkpoint may name only model parts: harlab's, torch's, scikit-learn's and subclasses of them.
+    ``trust=True`` lifts that limit.
+    """
+    return Predictor(load_committee(path, trust))
+
+
+class Predictor:
+    """Attributes:
+    classes: The activities that it knows.
+    channel_names: The channels that it needs. They are matched by name.
+    rate_hz: The rate that it works at. Other rates are resampled.
+    """
+
+    def __init__(self, committee: Committee) -> None:
+        self._committee = committee
+        self.classes = list(committee.classes)
+        self.channel_names = tuple(committee.inputs)
+        self.rate_hz = committee.signature.rate_hz
+
+    def predict(
+        self,
+        recording: Recording,
+        *,
+        smoothing_s: float = 0.0,
+        min_confidence: float = 0.0,
+        window_s: float | None = None,
+    ) -> pl.DataFrame:
+        """One row for each window: ``start_s``, ``end_s``, ``predicted`` and ``confidence``.
+
+        Args:
+            smoothing_s: Average the probabilities of the windows within this span.
+            min_confidence: Predict ``unknown`` below it.
+            window_s: For a model of whole recordings, classify sliding windows of this length instead.
+        """
+        require(
+            isinstance(recording, Recording),
+            "predict takes a Recording. Get one from harlab.read_recording(path).",
+        )
+        require(smoothing_s >= 0, f"smoothing_s cannot be negative: {smoothing_s}.")
+        segmenter = self._committee.segmenter
+        if window_s is not None:
+            require(
+                isinstance(segmenter, WholeRecordings),
+                "This model's segments are fixed by its training. Remove window_s.",
+            )
+            segmenter = Windows(window_s)
+        recording.check_finite()
+        segments = self._committee.cut([replace(recording, label=None, intervals=())], segmenter)
+        require(len(segments), f"{recording.name}: {segmenter.shortfall(segments.longest_unbroken_s())}")
+        times_s = segments.table.select("start_s", "end_s").to_numpy()
+        probabilities = smoothed(self._committee.probabilities(segments), times_s, smoothing_s)
+        return timeline(times_s, probabilities, self.classes, min_confidence)
+
+    def stream(
+        self,
+        rate_hz: float | None = None,
+        channel_names: Sequence[str] | None = None,
+        *,
+        min_confidence: float = 0.0,
+    ) -> StreamingPredictor:
+        """A predictor for samples as they arrive, by default at the model's own rate and in its channel order."""
+        return StreamingPredictor(
+            self._committee, rate_hz or self.rate_hz, channel_names or self.channel_names, min_confidence
+        )

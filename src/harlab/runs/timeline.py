@@ -1,0 +1,67 @@
+"""From windows' probabilities to a timeline, its bouts, and its score against labels."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+
+from harlab.errors import require
+from harlab.recordings.recording import Recording
+
+UNKNOWN = "unknown"
+
+
+def smoothed(probabilities: np.ndarray, times_s: np.ndarray, span_s: float) -> np.ndarray:
+    """Each row as the mean of the rows whose centres lie within half of ``span_s`` of its own."""
+    if not span_s:
+        return probabilities
+    centres, reach = times_s.mean(axis=1), span_s / 2 + 1e-6
+    first, stop = np.searchsorted(centres, centres - reach), np.searchsorted(centres, centres + reach)
+    sums = np.cumsum(np.pad(probabilities, ((1, 0), (0, 0))), axis=0)
+    return (sums[stop] - sums[first]) / (stop - first)[:, None]
+
+
+def timeline(
+    times_s: np.ndarray, probabilities: np.ndarray, classes: Sequence[str], min_confidence: float
+) -> pl.DataFrame:
+    require(0 <= min_confidence <= 1, f"min_confidence must be from 0 to 1, not {min_confidence}.")
+    confidence = probabilities.max(axis=1).round(6)
+    best = np.where(confidence < min_confidence, len(classes), probabilities.argmax(axis=1))
+    predicted = pl.Series([*classes, UNKNOWN]).gather(best)
+    return pl.DataFrame(
+        {"start_s": times_s[:, 0], "end_s": times_s[:, 1], "predicted": predicted, "confidence": confidence}
+    )
+
+
+def bouts(windows: pl.DataFrame) -> pl.DataFrame:
+    """Stretches of one activity. Where windows overlap, each moment goes to the nearer one."""
+    start, end, predicted = pl.col("start_s"), pl.col("end_s"), pl.col("predicted")
+    apart = windows.with_columns(
+        start_s=pl.max_horizontal(start, (start + end.shift(1)) / 2).round(6),
+        end_s=pl.min_horizontal(end, (end + start.shift(-1)) / 2).round(6),
+    )
+    begins = ((predicted != predicted.shift(1)) | (start > end.shift(1) + 1e-5)).fill_null(True)
+    merged = apart.group_by(begins.cum_sum().alias("bout"), maintain_order=True)
+    return merged.agg(
+        start.first(), end.last(), predicted.first(), pl.col("confidence").mean().round(6)
+    ).drop("bout")
+
+
+def time_spent(stretches: pl.DataFrame) -> pl.DataFrame:
+    seconds = (pl.col("end_s") - pl.col("start_s")).sum()
+    return (
+        stretches.group_by("predicted")
+        .agg(seconds=seconds)
+        .sort("seconds", "predicted", descending=[True, False])
+    )
+
+
+def labelled_samples(recording: Recording, stretches: pl.DataFrame) -> pl.DataFrame:
+    """``label`` and ``predicted`` for every labelled sample. A sample that no window covers takes the nearest."""
+    edges_s = (stretches["end_s"].to_numpy()[:-1] + stretches["start_s"].to_numpy()[1:]) / 2
+    parts = [pl.DataFrame(schema={"label": pl.String, "predicted": pl.String})]
+    for first, stop, label in recording.bouts():
+        if label is not None:
+            nearest = np.searchsorted(edges_s, recording.time_s(np.arange(first, stop)), side="right")
+            parts.append(stretches.select(label=pl.lit(label), predicted=pl.col("predicted").gather(nearest)))
+    return pl.concat(parts)
