@@ -9,12 +9,10 @@ defaults:
   - override hydra/hydra_logging: none
 
 run: null           # a run folder, or one fold's model.ckpt
+runs: null          # for task=compare: a list of run folders, or a sweep's folder
 input: null         # for task=predict: a file, a folder or a zip
-run_dir: runs/${now:%Y-%m-%d_%H-%M-%S}_${task.name}
+run_dir: null       # null is a new folder under runs/
 trust: false        # let a checkpoint name code that is not a model part
-
-task:
-  name: ${hydra:runtime.choices.task}
 
 hydra:
   help:

@@ -14,17 +14,14 @@ defaults:
   - override hydra/hydra_logging: none
 
 seed: 0
-run_dir: runs/${now:%Y-%m-%d_%H-%M-%S}_${data.name}_${model.name}
+run_dir: null       # null is a new folder under runs/
 batch_size: 256
 
 data:
-  name: ${hydra:runtime.choices.data}
   window_s: 2.56    # what segment=windows uses unless told otherwise
   overlap: 0.5
-model:
-  name: ${hydra:runtime.choices.model}
+  moving: null      # the activities that have steps, for experiments on cycles
 split:
-  name: ${hydra:runtime.choices.split}
   fold: null        # run only this fold, by its index from 0 or its name
 
 early_stopping:     # of networks, on held-out training subjects
@@ -32,7 +29,15 @@ early_stopping:     # of networks, on held-out training subjects
   subject_share: 0.2
   patience: 5
 
+measure_cost: false # time the whole path from a window's signal to its class
+
 hydra:
+  sweep:
+    dir: ${oc.env:HARLAB_SWEEP_DIR,runs}  # set by the callback
+    subdir: .
+  callbacks:
+    sweep:
+      _target_: harlab.cli.sweep.SweepPlanner
   help:
     header: |
       Train and test an activity recogniser, fold by fold. For example:

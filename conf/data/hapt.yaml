@@ -7,3 +7,4 @@ transitions: false  # true adds the six short transitions to the six basic activ
 resample_hz: null
 window_s: 2.56
 overlap: 0.5
+moving: [descending_stairs, ascending_stairs, walking]

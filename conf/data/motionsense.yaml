@@ -6,3 +6,4 @@ sha256: bc632abddbb1e92db31daa7b740710bc8f756f90febe385e6f1dc32ff8d92285
 resample_hz: null
 window_s: 2.56
 overlap: 0.5
+moving: [descending_stairs, ascending_stairs, walking, jogging]

@@ -7,3 +7,4 @@ device: watch       # or phone
 resample_hz: 20
 window_s: 5.0
 overlap: 0.5
+moving: [stairs, walking, jogging]

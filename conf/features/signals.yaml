@@ -8,7 +8,12 @@ augmentation:       # how they are changed
   offset: 0.0
   rotation_deg: 10
   time_warp: 0.1
+templates: false    # DTW distances to a template of each class
 compress: false     # logarithms of heavy-tailed features
+selection_alpha: null  # the level of Kolmogorov–Smirnov selection
+adaptation: 0       # 1 standardises each subject by their own unlabelled segments
 scaling: null       # standard, minmax or null
 clip: null          # the largest size of a scaled feature
 pca: null           # the number of principal components
+smote: null         # grow the smallest class this many times
+smote_k: 3

@@ -4,7 +4,7 @@ model:
   hidden: [256]
   activation: relu
   dropout: 0.0
-  input_dropout: 0.0
+  input_dropout: 0.1
   label_smoothing: 0.3
   optimizer:
     _target_: torch.optim.AdamW

@@ -1,3 +1,4 @@
 _target_: harlab.segments.windows.Windows
 window_s: ${data.window_s}
 overlap: ${data.overlap}
+smooth: false       # five-point cubic smoothing

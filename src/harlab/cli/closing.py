@@ -7,7 +7,7 @@ from harlab.console import say
 from harlab.report.learning import curves_figure, reliability_figure
 from harlab.report.page import Page
 from harlab.report.run import add_settings, closing_table, fold_facts, run_page
-from harlab.report.tables import percent, show_notes
+from harlab.report.tables import figures, percent, show_notes
 from harlab.runs.folder import RunFolder
 from harlab.runs.results import Results
 
@@ -31,11 +31,23 @@ def close(folder: RunFolder, results: Results, explain: Callable[[Page], None] |
 
     if results["n_test"]:
         closing_table(results).show()
-        if results["segment"] != "recording":
-            say(f"Accuracy by recording: {percent(results['per_recording']['accuracy'])}%")
+        by_subject, by_recording = (
+            percent(results["subject_macro_f1"]),
+            percent(results["per_recording"]["accuracy"]),
+        )
+        say(f"Mean macro-F1 of subjects: {by_subject}%. Accuracy by recording: {by_recording}%.")
     else:
         say(f"Model: {folder.checkpoint(results['folds'][0]['name'])}")
     for name, values in fold_facts(results).items():
-        say(f"{name}: {fmean(values):.3g}")
+        say(f"{name}: {figures(fmean(values))}")
     show_notes(results["notes"])
     say(f"Report: {folder.path / 'report.html'}")
+
+
+def close_briefly(folder: RunFolder, results: Results) -> None:
+    page = run_page(results)
+    add_settings(page, folder.settings)
+    page.write(folder.path / "report.html")
+    say(
+        f"{folder.path.name}: accuracy {percent(results['accuracy'])}%, macro-F1 {percent(results['macro_f1'])}%"
+    )

@@ -1,20 +1,24 @@
 """What both commands share: finding the configs, and turning a user's mistake into one short message."""
 
 import os
+import secrets
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
 from typing import Any, cast
 
 import hydra
+from hydra.core.hydra_config import HydraConfig
 from hydra.errors import HydraException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from harlab.console import say, silence_libraries
 from harlab.errors import HarlabError
+from harlab.storage import file_name
 from harlab.threads import set_threads
 
 
@@ -30,18 +34,44 @@ def launch(config_name: str, job: Callable[[DictConfig], None]) -> None:
     hydra.main(str(config_folder()), config_name, version_base="1.3")(job)()
 
 
+def resolved(config: Any) -> dict[str, Any]:
+    return cast(dict[str, Any], OmegaConf.to_container(config, resolve=True, throw_on_missing=True))
+
+
 def begin(config: DictConfig) -> dict[str, Any]:
     """Set up this process, which may be a launcher's worker, and resolve the settings."""
     silence_libraries()
     warnings.showwarning = lambda message, *_, **__: say(f"Note: {message}", "yellow")  # type: ignore[assignment]
     if str(Path.cwd()) not in sys.path:
         sys.path.append(str(Path.cwd()))  # for the user's own `_target_` classes
-    settings = cast(dict[str, Any], OmegaConf.to_container(config, resolve=True, throw_on_missing=True))
+    settings = _completed(resolved(config), HydraConfig.get().runtime.choices)
     if settings["threads"] is not None:
         set_threads(settings["threads"])
-    if settings["data"]["root"] is not None:
-        settings["data"]["root"] = str(Path(str(settings["data"]["root"])).expanduser().absolute())
     return settings
+
+
+def settings_for(*overrides: str, command: str = "train") -> dict[str, Any]:
+    """The settings that the command would run with, for use from Python."""
+    with hydra.initialize_config_dir(str(config_folder()), version_base="1.3"):
+        config = hydra.compose(command, list(overrides), return_hydra_config=True)
+    job = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
+    return _completed(resolved(job), config.hydra.runtime.choices)
+
+
+def _completed(settings: dict[str, Any], choices: Mapping[str, Any]) -> dict[str, Any]:
+    """Name each group after its choice, and settle the paths."""
+    for group in ("data", "segment", "features", "model", "split", "task"):
+        if choices.get(group) and not settings[group].get("name"):
+            settings[group] = {"name": choices[group]} | settings[group]
+    if (root := settings["data"]["root"]) is not None:
+        settings["data"]["root"] = str(Path(str(root)).expanduser().absolute())
+    if settings["run_dir"] is None:
+        names = [settings[group]["name"] for group in (["task"] if "task" in settings else ["data", "model"])]
+        stem = f"runs/{datetime.now():%Y-%m-%d_%H-%M-%S}_{file_name('_'.join(names))}"
+        settings["run_dir"] = (
+            f"{stem}_{secrets.token_hex(2)}"  # commands started in one second must not collide
+        )
+    return settings | {"run_dir": str(settings["run_dir"])}
 
 
 @contextmanager

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
+import polars as pl
 
 from harlab.cache import Cache, Entry
 from harlab.console import count
@@ -34,7 +35,7 @@ class Corpus:
 
     def __init__(self, dataset: Dataset, selection: Selection, segmenter: Segmenter, cache: Cache) -> None:
         self.dataset, channel_names = selection.channels(dataset)
-        self.segmenter, self.cache = segmenter, cache
+        self.segmenter, self.cache = segmenter.for_channels(channel_names), cache
         self._everything = segmenter.cut(self.dataset, channel_names)
         self.segments = self._everything.within(selection.bouts(self._everything.bouts))
         require(len(self.segments), segmenter.shortfall(self.segments.longest_unbroken_s()))
@@ -85,6 +86,13 @@ class Corpus:
         return self.dataset.fingerprint, [(code_key(part), vars(part)) for part in parts]
 
     def _unused(self) -> list[str]:
+        if not self.segmenter.covers_all:
+            used, totals = (
+                dict(t.group_by("label", maintain_order=True).agg(pl.sum("length")).rows())
+                for t in (self.segments.table, self.segments.bouts)
+            )
+            shares = [f"{label} {1 - used.get(label, 0) / total:.0%}" for label, total in totals.items()]
+            return [f"The share of each class's time that gave no {self.segmenter.noun}: {listing(shares)}."]
         unused = self.segments.bouts.join(self.segments.table, on="bout", how="anti")
         if unused.is_empty():
             return []

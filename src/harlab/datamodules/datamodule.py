@@ -9,7 +9,7 @@ from pytorch_lightning import LightningDataModule
 from harlab.cache import Entry
 from harlab.datamodules.batches import Batches
 from harlab.datamodules.corpus import Corpus
-from harlab.errors import require
+from harlab.errors import collected_notes, require, warn
 from harlab.features.examples import Examples
 from harlab.features.preparation import Preparation
 
@@ -51,14 +51,19 @@ class ActivityDataModule(LightningDataModule):
     def _fit(self, preparation: Preparation, rows: np.ndarray) -> Examples:
         """A PCA is costly and its result small, so runs that share one share it through the cache."""
         if not preparation.pca or not preparation.keeps_rows:
-            return preparation.fit_transform(self.examples.take(rows), (x[rows] for x in self._copies))
+            return preparation.fit_transform(
+                self.examples.take(rows), (x[rows] for x in self._copies), self.seed
+            )
 
         def build() -> Entry:
-            train = preparation.fit_transform(self.examples.take(rows), (x[rows] for x in self._copies))
-            return Entry({"values": train.x, **preparation.state()}, train.names)
+            with collected_notes() as notes:
+                train = preparation.fit_transform(self.examples.take(rows))
+            return Entry({"values": train.x, **preparation.state()}, (train.names, notes))
 
         key = self.corpus.key(preparation.extractor, rows), asdict(preparation) | {"extractor": None}
-        state, names = self.corpus.cache.fetch("folds", key, build)
+        state, (names, notes) = self.corpus.cache.fetch("folds", key, build)
+        for note in notes:
+            warn(note)
         values = state.pop("values")
         preparation.restore(state)
         return Examples(self.examples.segments.take(rows), values, names)

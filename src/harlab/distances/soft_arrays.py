@@ -47,43 +47,49 @@ def pairwise_values(xs: list[Group], ys: list[Group], gamma: float, band: int | 
     return tiling.matrix(xs, ys, lambda x, y: _kernel(x, y, gamma, band))
 
 
-def gradients(
+def with_gradients(
     x: np.ndarray, y: np.ndarray, weights: np.ndarray, gamma: float, band: int | None
-) -> tuple[np.ndarray, np.ndarray]:
-    """The gradients of Σ ``weights`` · soft-DTW. ``weights`` is ``(n,)`` for pairs or ``(n, m)`` for all pairs."""
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Soft-DTW, and the gradients of Σ ``weights`` · soft-DTW: ``(n,)`` weights for pairs, ``(n, m)`` for all pairs."""
     grid, rows = Grid.of(x, y, band), np.arange(len(x))
     plan = tiling.listed_pairs(x, y, rows, rows) if weights.ndim == 1 else tiling.all_pairs(x, y)
 
-    def lane_weights(tile: tiling.Tile) -> np.ndarray:
-        return (weights[tile.i] if weights.ndim == 1 else weights[tile.i, tile.j]).astype(x.dtype) * tile.used
+    def places(tile: tiling.Tile) -> tuple[np.ndarray, ...]:
+        return (tile.i, tile.j)[: weights.ndim]
 
-    def in_lanes(tile: tiling.Tile) -> tuple[np.ndarray, np.ndarray]:
-        dxs, dys = gradient_blocks(tile.xs, tile.ys, tile.pairs, grid, gamma, lane_weights(tile))
+    def in_lanes(tile: tiling.Tile) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        lane_weights = (weights[places(tile)] * tile.used).astype(x.dtype)
+        values, dxs, dys = gradient_blocks(tile.xs, tile.ys, tile.pairs, grid, gamma, lane_weights)
         dy = unpack(dys, len(tile.y_rows), *y.shape[1:])
         if tile.xs.ndim == 3:
-            return unpack(dxs, len(tile.x_rows), *x.shape[1:]), dy
+            return values, unpack(dxs, len(tile.x_rows), *x.shape[1:]), dy
         summed = np.einsum("nrl->nr", dxs).reshape(len(dxs), -1, grid.channels)
-        return summed[:, : grid.n_rows].transpose(0, 2, 1), dy
+        return values, summed[:, : grid.n_rows].transpose(0, 2, 1), dy
 
-    def exact(tile: tiling.Tile) -> tuple[np.ndarray, np.ndarray]:
-        dx, dy = np.zeros_like(x[tile.x_rows]), np.zeros_like(y[tile.y_rows])
-        for (k, lane), weight in np.ndenumerate(lane_weights(tile)):
-            if weight:
-                (a, b), pair = (
-                    tile.pairs[k],
-                    soft_gradient(x[tile.i[k, lane]], y[tile.j[k, lane]], grid, gamma),
-                )
-                dx[a * LANES + lane if tile.xs.ndim == 3 else a] += weight * pair[0]
-                dy[b * LANES + lane] += weight * pair[1]
-        return dx, dy
+    def exact(tile: tiling.Tile) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        values, dx, dy = (
+            np.zeros(tile.used.shape),
+            np.zeros_like(x[tile.x_rows]),
+            np.zeros_like(y[tile.y_rows]),
+        )
+        lane_weights = weights[places(tile)]
+        for k, lane in np.argwhere(tile.used):
+            values[k, lane], to_x, to_y = soft_gradient(x[tile.i[k, lane]], y[tile.j[k, lane]], grid, gamma)
+            a, b = tile.pairs[k]
+            dx[a * LANES + lane if tile.xs.ndim == 3 else a] += lane_weights[k, lane] * to_x
+            dy[b * LANES + lane] += lane_weights[k, lane] * to_y
+        return values, dx, dy
 
     vectorised = _in_lanes(x, gamma) and gradient_bytes(grid) <= _MOST_GRADIENT_BYTES
     if not vectorised:
         n_bytes = 8 * grid.n_rows * grid.n_columns * min(len(plan), thread_count())
         check_memory(n_bytes, f"The gradient through {grid.n_rows:,} × {grid.n_columns:,} cells")
-    dx, dy = np.zeros_like(x), np.zeros_like(y)
-    for tile, parts in tiling.run(plan, in_lanes if vectorised else exact):
-        for total, places, part in zip((dx, dy), (tile.x_rows, tile.y_rows), parts, strict=True):
-            for place, gradient in zip(places, part, strict=True):
-                total[place] += gradient
-    return dx, dy
+    out, dx, dy = np.empty(weights.shape), np.zeros(x.shape, x.dtype), np.zeros(y.shape, y.dtype)
+    for tile, (values, *parts) in tiling.run(plan, in_lanes if vectorised else exact):
+        out[tuple(index[tile.used] for index in places(tile))] = values[tile.used]
+        for total, series, part in zip((dx, dy), (tile.x_rows, tile.y_rows), parts, strict=True):
+            if (np.diff(series) == 1).all():
+                total[series[0] : series[-1] + 1] += part
+            else:
+                np.add.at(total, series, part)
+    return out, dx, dy

@@ -121,23 +121,24 @@ def gradient_bytes(grid: Grid) -> int:
 @njit(cache=True, nogil=True)
 def gradient_blocks(
     xs: np.ndarray, ys: np.ndarray, pairs: np.ndarray, grid: Grid, gamma: float, weights: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The gradients of Σ ``weights`` · soft-DTW to ``xs`` and ``ys``, lane by lane.
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Soft-DTW, and the gradients of Σ ``weights`` · soft-DTW to ``xs`` and ``ys``, lane by lane.
 
-    The forward pass is repeated here rather than stored, so memory does not grow with the batch.
+    The table of one block is held at a time, so memory does not grow with the batch.
     """
+    out = np.empty((len(pairs), LANES))
     dxs = vectors(len(xs) * xs.shape[1], ys).reshape(len(xs), xs.shape[1], LANES)
     dys = vectors(len(ys) * ys.shape[1], ys).reshape(ys.shape)
     scratch, shares = _scratch(grid, ys), vectors(grid.n_rows * (grid.n_columns + STRIP) * 3, ys)
     from_right, alignment = vectors(grid.n_rows + 1, ys), vectors(grid.n_rows * STRIP, ys)
     for index in range(len(pairs)):
         a, b = pairs[index]
-        _forward(xs[a], ys[b], grid, gamma, scratch, shares)
+        out[index] = _forward(xs[a], ys[b], grid, gamma, scratch, shares)
         from_right[:] = 0
         for j in range((grid.n_columns - 1) // STRIP * STRIP, -1, -STRIP):
             top, bottom = _align_strip(shares, grid, j, from_right, load(weights, index), alignment)
             _accumulate(xs[a], ys[b], grid, j, top, bottom, alignment, dxs[a], dys[b])
-    return dxs, dys
+    return out, dxs, dys
 
 
 @njit(forceinline=True)

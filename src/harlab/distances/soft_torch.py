@@ -9,7 +9,7 @@ from torch.autograd.function import once_differentiable
 from torch.utils.checkpoint import checkpoint
 
 from harlab.distances import soft_arrays
-from harlab.distances.inputs import Group, check_shapes, uniform
+from harlab.distances.inputs import check_shapes, grouped, uniform
 from harlab.distances.lanes import Grid
 from harlab.errors import require
 
@@ -26,7 +26,7 @@ def soft_dtw_of_tensors(
     )
     dtype = torch.promote_types(torch.promote_types(x.dtype, y.dtype), torch.float32)
     x, y = x.to(dtype), y.to(dtype)
-    align = _Kernels.apply if x.device.type == "cpu" else in_plain_torch
+    align = _in_kernels if x.device.type == "cpu" else in_plain_torch
     values = align(x, y, gamma, band, crossed)
     if divergence:
         own_x = align(x, x, gamma, band, False)
@@ -35,26 +35,49 @@ def soft_dtw_of_tensors(
     return values.to(dtype)
 
 
-class _Kernels(torch.autograd.Function):
+def _in_kernels(x: Tensor, y: Tensor, gamma: float, band: int | None, crossed: bool) -> Tensor:
     """Values are float64, so that a divergence does not lose its digits in the subtraction."""
+    if crossed:
+        return _AllPairs.apply(x, y, gamma, band)
+    if torch.is_grad_enabled() and (x.requires_grad or y.requires_grad):
+        return _Pairs.apply(x, y, gamma, band)
+    return torch.from_numpy(soft_arrays.paired_values(*uniform(x, y), gamma, band))
+
+
+class _Pairs(torch.autograd.Function):
+    """Each pair's gradients are no larger than the inputs, so they are found at once and kept."""
 
     @staticmethod
-    def forward(ctx: Any, x: Tensor, y: Tensor, gamma: float, band: int | None, crossed: bool) -> Tensor:
+    def forward(ctx: Any, x: Tensor, y: Tensor, gamma: float, band: int | None) -> Tensor:
+        values, dx, dy = map(
+            torch.from_numpy, soft_arrays.with_gradients(*uniform(x, y), np.ones(len(x)), gamma, band)
+        )
+        ctx.save_for_backward(dx.to(x.dtype), dy.to(y.dtype))
+        return values
+
+    @staticmethod
+    @once_differentiable
+    def backward(ctx: Any, weights: Tensor) -> Any:
+        dx, dy = ctx.saved_tensors
+        weights = weights.to(dx.dtype)[:, None, None]
+        return weights * dx, weights * dy, None, None
+
+
+class _AllPairs(torch.autograd.Function):
+    """Here they would grow with the number of pairs, so the backward pass aligns again."""
+
+    @staticmethod
+    def forward(ctx: Any, x: Tensor, y: Tensor, gamma: float, band: int | None) -> Tensor:
         ctx.save_for_backward(x, y)
         ctx.settings = gamma, band
-        a, b = uniform(x, None if y is x else y)
-        if not crossed:
-            return torch.from_numpy(soft_arrays.paired_values(a, b, gamma, band))
-        xs = [Group(np.arange(len(a)), a)]
-        ys = xs if y is x else [Group(np.arange(len(b)), b)]
-        return torch.from_numpy(soft_arrays.pairwise_values(xs, ys, gamma, band))
+        return torch.from_numpy(soft_arrays.pairwise_values(*grouped(x, None if y is x else y), gamma, band))
 
     @staticmethod
     @once_differentiable
     def backward(ctx: Any, weights: Tensor) -> Any:
         x, y = ctx.saved_tensors
-        dx, dy = soft_arrays.gradients(*uniform(x, y), weights.numpy(), *ctx.settings)
-        return torch.from_numpy(dx).to(x.dtype), torch.from_numpy(dy).to(y.dtype), None, None, None
+        _, dx, dy = soft_arrays.with_gradients(*uniform(x, y), weights.numpy(), *ctx.settings)
+        return torch.from_numpy(dx).to(x.dtype), torch.from_numpy(dy).to(y.dtype), None, None
 
 
 def in_plain_torch(x: Tensor, y: Tensor, gamma: float, band: int | None, crossed: bool) -> Tensor:

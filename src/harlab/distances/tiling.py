@@ -14,7 +14,9 @@ from harlab.threads import in_threads, thread_count
 
 _MOST_WORK = 40_000_000  # in vector operations: a few hundredths of a second
 _LEAST_WORK = 1_000_000  # below this, a thread costs more than it saves
-_MOST_VALUES = 4_000_000
+_MOST_VALUES = (
+    400_000  # Larger buffers are mapped anew for each tile, and the page faults cost more than packing.
+)
 _CELL_WORK = 6  # of the recurrence, in channels' worth
 _PACKING_WORK = 16  # for one sample of all lanes
 

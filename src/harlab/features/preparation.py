@@ -6,8 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from harlab.errors import check_choice, require
+from harlab.features.adaptation import Adaptation
 from harlab.features.augmentation import Augmentation
+from harlab.features.chen_shen import Templates
 from harlab.features.examples import Examples, Extractor
+from harlab.features.selection import KsSelection, oversample
 from harlab.features.steps import Compress, Pca, Scale, Step
 from harlab.fitted import fitted_state, restore_state
 from harlab.segments.segments import Segments
@@ -19,7 +22,11 @@ class Preparation:
     extractor: ``None`` passes the signals on as they are.
     copies: Train on this many changed copies of each segment as well. They are extracted once and cached.
     augmentation: How the copies are changed.
+    templates: Add the DTW distance to a template of each class.
+    selection_alpha: Keep the features that pass Kolmogorov–Smirnov tests at this level.
+    smote: Grow the smallest class this many times, from ``smote_k`` neighbours.
     compress: Take logarithms of the heavy-tailed features.
+    adaptation: Remove this share of each subject's own mean and spread, found without labels.
     scaling: ``standard``, ``minmax`` or ``None``.
     clip: Limit scaled features to this size.
     pca: The number of principal components to keep.
@@ -28,10 +35,15 @@ class Preparation:
     extractor: Extractor | None = None
     copies: int = 0
     augmentation: Augmentation | None = None
+    templates: bool = False
     compress: bool = False
+    selection_alpha: float | None = None
+    adaptation: float = 0.0
     scaling: str | None = None
     clip: float | None = None
     pca: int | None = None
+    smote: float | None = None
+    smote_k: int = 3
 
     def __post_init__(self) -> None:
         check_choice("features.scaling", self.scaling, ["standard", "minmax", None])
@@ -45,14 +57,25 @@ class Preparation:
             isinstance(self.copies, int) and self.copies >= 0,
             f"features.copies must be a whole number, not {self.copies}.",
         )
+        require(
+            self.smote is None or (self.smote >= 1 and self.smote_k >= 1),
+            "features.smote and features.smote_k must be at least 1.",
+        )
+        require(
+            0 <= (self.selection_alpha or 0) <= 1, "features.selection_alpha must be from 0 to 1, or null."
+        )
+        require(0 <= self.adaptation <= 1, f"features.adaptation must be from 0 to 1, not {self.adaptation}.")
         chosen: dict[str, Step | None] = {
+            "templates": Templates() if self.templates else None,
             "compress": Compress() if self.compress else None,
+            "selection": KsSelection(self.selection_alpha) if self.selection_alpha else None,
+            "adaptation": Adaptation(self.adaptation) if self.adaptation else None,
             "scaling": Scale(self.scaling, self.clip) if self.scaling else None,
             "pca": Pca(self.pca) if self.pca else None,
         }
         self.steps = {name: step for name, step in chosen.items() if step}
         require(
-            self.extractor or not (self.steps or self.copies),
+            self.extractor or not (self.steps or self.copies or self.smote),
             "features=signals takes no steps: they act on feature vectors.",
         )
 
@@ -62,9 +85,9 @@ class Preparation:
     @property
     def keeps_rows(self) -> bool:
         """Whether training has just one example for each segment."""
-        return not self.copies
+        return not (self.copies or self.smote)
 
-    def fit_transform(self, train: Examples, copies: Iterable[np.ndarray] = ()) -> Examples:
+    def fit_transform(self, train: Examples, copies: Iterable[np.ndarray] = (), seed: int = 0) -> Examples:
         """The steps are fitted on ``train``. The extracted values of its copies are then added to it."""
         extracted = train
         for step in self.steps.values():
@@ -73,7 +96,7 @@ class Preparation:
         if more := [self.transform(extracted.with_values(values)).x for values in copies]:
             rows = np.tile(np.arange(len(train)), 1 + len(more))
             train = Examples(train.segments.take(rows), np.concatenate([train.x, *more]), train.names)
-        return train
+        return oversample(train, self.smote, self.smote_k, seed) if self.smote else train
 
     def transform(self, examples: Examples) -> Examples:
         for step in self.steps.values():

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import torch
 from torch import Tensor
 from torch.nn import functional
@@ -13,6 +14,7 @@ from torchmetrics.classification import MulticlassAccuracy, MulticlassF1Score
 
 from harlab.datamodules.batches import Batch
 from harlab.errors import HarlabError, require
+from harlab.features.examples import Examples
 from harlab.models.contract import Recogniser, Signature
 
 
@@ -54,6 +56,11 @@ class GradientModel(Recogniser):
     def augment(self, x: Tensor) -> Tensor:
         """Vary a training batch at random."""
         return x
+
+    def probabilities(self, examples: Examples) -> np.ndarray:
+        """Label smoothing teaches a network to spread a fixed share over all classes. That is taken out again."""
+        sharpened = np.maximum(super().probabilities(examples) - self.label_smoothing / self.n_classes, 0)
+        return sharpened / sharpened.sum(axis=1, keepdims=True)
 
     def training_step(self, batch: Batch, index: int) -> Tensor:
         return self._step("train", self(self.augment(batch.x), batch.lengths), batch.y)

@@ -1,10 +1,14 @@
 """The tables and the page of ``task=inspect``."""
 
+import polars as pl
+from matplotlib.figure import Figure
+
 from harlab.analysis.audit import Audit
 from harlab.console import count
 from harlab.errors import listing
+from harlab.report.drawing import BLUE, styled
 from harlab.report.page import Page
-from harlab.report.tables import Table, percent
+from harlab.report.tables import Table, figures, percent
 
 
 def summary(audit: Audit) -> str:
@@ -28,7 +32,7 @@ def balance_table(audit: Audit, column: str) -> Table:
     return Table(["Class" if column == "label" else "Subject", "Minutes", "Share %"], rows)
 
 
-def dataset_page(name: str, audit: Audit, notes: list[str]) -> Page:
+def dataset_page(name: str, audit: Audit, measures: pl.DataFrame, notes: list[str]) -> Page:
     page = Page(f"The {name} data", summary(audit))
     page.notes(notes)
     page.section("Audit", "Flaws that remain in the signals, and those that the reader mended.")
@@ -45,7 +49,35 @@ def dataset_page(name: str, audit: Audit, notes: list[str]) -> Page:
         for label in labels
     ]
     page.matrix(labels, subjects, cells)
+    page.section(
+        "Complexity and Variation",
+        "After Younes, Jones and Martin 2018. Complexity is how little a recording resembles itself a few seconds "
+        "on. Variation is how far the recordings of an activity are from each other.",
+    )
+    page.figure(measures_figure(measures), "Complexity and Variation of each activity")
+    page.table(measures_table(measures))
     page.section("Channels", "Acceleration is in m/s² and angular rate in rad/s.")
     rows = [[channel, *(f"{value:.3f}" for value in values)] for channel, *values in audit.channels.rows()]
     page.table(Table(["Channel", "Mean", "Deviation", "Minimum", "Maximum"], rows))
     return page
+
+
+_MEASURES = ["Complexity", "Complexity per second", "Variation", "Variation per second"]
+
+
+def measures_table(measures: pl.DataFrame) -> Table:
+    rows = [[name, str(n), *map(figures, values)] for name, n, *values in measures.rows()]
+    return Table(["Activity", "Recordings", *_MEASURES], rows)
+
+
+@styled
+def measures_figure(measures: pl.DataFrame) -> Figure:
+    figure = Figure((10, 0.9 + 0.22 * len(measures)))
+    for axes, title, values in zip(
+        figure.subplots(1, 4, sharey=True), _MEASURES, measures[:, 2:], strict=True
+    ):
+        axes.barh(measures["activity"], values.fill_null(0), color=BLUE)
+        axes.set(title=title, ylim=(len(measures) - 0.4, -0.6))
+        axes.locator_params(axis="x", nbins=4)
+        axes.grid(axis="x")
+    return figure

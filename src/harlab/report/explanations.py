@@ -3,24 +3,71 @@
 import numpy as np
 import polars as pl
 
+from harlab.errors import collected_notes
+from harlab.features.selection import KsSelection
+from harlab.models.cav.model import Cav
 from harlab.models.matching import Matcher
+from harlab.report.chen_shen import cycles_figure, p_values_figure
 from harlab.report.matches import match_figure
+from harlab.report.motions import strips_figure, telling_figure
 from harlab.report.page import Page
 from harlab.runs.loop import Run
 from harlab.runs.pipeline import Pipeline
+from harlab.segments.cycles import Cycles
 from harlab.segments.segments import Segments
+
+_MOST_STRIPS = 60
 
 
 def add_explanations(page: Page, run: Run) -> None:
-    if not isinstance(run.template.model, Matcher):
+    segments, segmenter = run.corpus.segments, run.corpus.segmenter
+    if isinstance(segmenter, Cycles):
+        page.section("Cycles", "Dots are steps, and each shaded stretch is one cycle.")
+        page.figure(cycles_figure(segmenter, segments), "Detected cycles on the signal")
+    if not (isinstance(run.template.model, Matcher | Cav) or "selection" in run.template.preparation.steps):
         return
     name = run.folder.finished_folds()[0]
     pipeline, predictions = (
         Pipeline.load(run.folder.checkpoint(name), trust=True),
         run.folder.predictions([name]),
     )
+    if isinstance(selection := pipeline.preparation.steps.get("selection"), KsSelection):
+        kept = f"Fold {name} kept {len(selection.kept_)} of {len(selection.names_)} features."
+        page.section(
+            "Feature selection",
+            f"{kept} A bar spans the p-values of all pairs of classes; the largest must be below α.",
+        )
+        page.figure(p_values_figure(selection), "Kolmogorov–Smirnov p-values of each feature")
     if isinstance(pipeline.model, Matcher):
-        _add_matches(page, pipeline.model, run.corpus.segments, predictions)
+        _add_matches(page, pipeline.model, segments, predictions)
+    if isinstance(pipeline.model, Cav):
+        _add_motions(page, pipeline.model, segments, name, predictions["row"])
+
+
+def _add_motions(page: Page, model: Cav, segments: Segments, fold: str, tested: pl.Series) -> None:
+    page.section(
+        "Motions",
+        f"Recordings in the dictionary of fold {fold}. A colour is a motion; a star marks a recording that this fold tested.",
+    )
+    per_class = max(1, _MOST_STRIPS // len(model.signature.classes))
+    table = segments.table.with_row_index("place").with_columns(tested=pl.col("row").is_in(tested.implode()))
+    table = (
+        table.sort("tested", descending=True, maintain_order=True)
+        .group_by("label")
+        .head(per_class)
+        .sort("label", "place")
+    )
+    names = [
+        f"{label}, {subject}{' *' * star}"
+        for label, subject, star in table.select("label", "subject", "tested").rows()
+    ]
+    with collected_notes():  # the folds have reported them
+        page.figure(
+            strips_figure(model, segments.take(table["place"].to_numpy()), names),
+            "Recordings as strips of motions",
+        )
+    page.section("Telling motions", "The motions that each class has often and the others seldom.")
+    page.figure(telling_figure(model), "The most telling motions of each class")
 
 
 def _add_matches(page: Page, model: Matcher, segments: Segments, predictions: pl.DataFrame) -> None:

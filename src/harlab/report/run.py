@@ -4,7 +4,7 @@ from omegaconf import OmegaConf
 
 from harlab.console import count
 from harlab.report.page import Page
-from harlab.report.tables import Table, percent
+from harlab.report.tables import Table, figures, percent
 from harlab.runs.results import Results
 from harlab.runs.settings import Settings
 
@@ -34,7 +34,12 @@ def closing_table(results: Results) -> Table:
 def fold_facts(results: Results) -> dict[str, list[float]]:
     """What the protocol measured for each fold, besides scores and times."""
     names = [name for name in results["folds"][0] if name not in _FOLD_BASICS]
-    return {name.replace("_", " ").capitalize(): [fold[name] for fold in results["folds"]] for name in names}
+    return {
+        name.replace("_us", " (µs each)").replace("_", " ").capitalize(): [
+            fold[name] for fold in results["folds"]
+        ]
+        for name in names
+    }
 
 
 def run_page(results: Results) -> Page:
@@ -45,14 +50,14 @@ def run_page(results: Results) -> Page:
     if not results["n_test"]:
         page.notes([*results["notes"], "This model trained on all the data, so there is no test score."])
         return page
-    figures = {
+    shares = {
         "accuracy": results["accuracy"],
         "macro-F1": results["macro_f1"],
         "macro-F1, mean of subjects": results["subject_macro_f1"],
         "accuracy by recording": results["per_recording"]["accuracy"],
     }
     times = {"to fit": f"{results['fit_s']:.1f} s", "to predict": f"{results['predict_s']:.1f} s"}
-    page.headline({name: f"{percent(share)}%" for name, share in figures.items()} | times)
+    page.headline({name: f"{percent(share)}%" for name, share in shares.items()} | times)
     page.notes(results["notes"])
 
     page.section(
@@ -87,7 +92,7 @@ def run_page(results: Results) -> Page:
             fold["name"],
             *_cells(fold),
             f"{fold['fit_s']:.1f}",
-            *(f"{values[i]:.3g}" for values in facts.values()),
+            *(figures(values[i]) for values in facts.values()),
         ]
         for i, fold in enumerate(results["folds"])
     ]

@@ -1,5 +1,6 @@
 """One table, shown in the terminal or on a page."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -7,6 +8,11 @@ import rich.box
 import rich.table
 
 from harlab.console import console, say
+
+_LATEX = str.maketrans(
+    {special: f"\\{special}" for special in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\~{}", "^": r"\^{}", "±": r"$\pm$", "µ": r"$\mu$", "–": "--"}
+)
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,33 @@ class Table:
             table.add_row(*self.total, style="bold")
         console.print(table, width=None if console.is_terminal else 200, crop=False)
 
+    def markdown(self) -> str:
+        rule = [":--" if index < self.n_text else "--:" for index in range(len(self.header))]
+        header, *rows = (
+            [re.sub(r"([|\\<>\[\]*`])", r"\\\1", _printable(cell)) for cell in row]
+            for row in (self.header, *self.rows)
+        )
+        return "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *rows))
+
+    def latex(self) -> str:
+        """For the booktabs package."""
+        header, *rows = (
+            " & ".join(_printable(cell).translate(_LATEX) for cell in row) + r" \\"
+            for row in (self.header, *self.rows)
+        )
+        columns = "l" * self.n_text + "r" * (len(self.header) - self.n_text)
+        return "\n".join(
+            [
+                rf"\begin{{tabular}}{{{columns}}}",
+                r"\toprule",
+                header,
+                r"\midrule",
+                *rows,
+                r"\bottomrule",
+                "\\end{tabular}\n",
+            ]
+        )
+
 
 def _printable(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
@@ -44,3 +77,10 @@ def show_notes(notes: Sequence[str], most: int = 8) -> None:
         say(f"Note: {_printable(note)}", "yellow")
     if len(notes) > most:
         say(f"The report has {len(notes) - most} more notes.", "yellow")
+
+
+def figures(value: float | None) -> str:
+    """A measured number with four or five significant digits."""
+    if value is None:
+        return "–"
+    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.1f}" if abs(value) >= 100 else f"{value:#.4g}"

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from harlab.errors import require, warn
+from harlab.features.adaptation import ADAPTATION_NOTE
 from harlab.recordings.conform import conform
 from harlab.recordings.recording import Dataset, Recording
 from harlab.runs.folder import RunFolder
@@ -53,8 +54,12 @@ class Committee:
     def probabilities(self, segments: Segments) -> np.ndarray:
         """The mean over the pipelines, as ``(n, classes)``."""
         total = np.zeros((len(segments), len(self.classes)))
-        for start in range(0, len(segments), _SEGMENTS_AT_ONCE):
-            rows = slice(start, start + _SEGMENTS_AT_ONCE)
+        step = _SEGMENTS_AT_ONCE
+        if self.preparation.adaptation:
+            step = len(segments)  # it needs all of a subject at once
+            warn(ADAPTATION_NOTE)
+        for start in range(0, len(segments), step):
+            rows = slice(start, start + step)
             examples = self.preparation.extract(segments.take(rows))
             for pipeline in self.pipelines:
                 columns = [self.classes.index(name) for name in pipeline.model.signature.classes]

@@ -50,7 +50,7 @@ def fit_pipeline(
     model.learn(train)
     if isinstance(model, GradientModel):
         _descend(model, data, settings, log)
-    read = pipeline.segmenter.reads(data.corpus.dataset.channel_names)
+    read = data.corpus.segmenter.reads(data.corpus.dataset.channel_names)
     pipeline.inputs = list(dict.fromkeys([*train.segments.channel_names, *read]))
     pipeline.trained_on = {"data": settings["data"]["name"], "subjects": sorted(table["subject"].unique())}
     return pipeline

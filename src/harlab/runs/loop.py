@@ -12,8 +12,10 @@ from harlab.console import count, progress, say
 from harlab.datamodules.corpus import Corpus
 from harlab.datamodules.datamodule import ActivityDataModule
 from harlab.errors import HarlabError, collected_notes, listing, require, unknown, warn
+from harlab.features.adaptation import ADAPTATION_NOTE
 from harlab.features.examples import Examples
 from harlab.runs import scores
+from harlab.runs.cost import cost_per_segment_us
 from harlab.runs.fitting import fit_pipeline
 from harlab.runs.folder import RunFolder
 from harlab.runs.pipeline import Pipeline
@@ -32,9 +34,10 @@ class Run:
         require(isinstance(seed, int) and seed >= 0, f"seed must be a whole number from 0, not {seed}.")
         self.settings = settings | {"split": settings["split"] | {"fold": None}}
         self.corpus, self.folder = corpus, RunFolder(settings["run_dir"])
-        self.folds = list(
-            build(settings, "split", Splitter).folds(corpus.segments, np.random.default_rng(seed))
-        )
+        with collected_notes() as self._split_notes:
+            self.folds = list(
+                build(settings, "split", Splitter).folds(corpus.segments, np.random.default_rng(seed))
+            )
         self.only = _chosen_fold(self.folds, settings["split"]["fold"])
         self.template = Pipeline.unfitted(settings)
         self.tracker = open_tracker(self.folder, self.settings)
@@ -45,7 +48,7 @@ class Run:
         with self.folder.claim(self.settings, self._plan(), self.only and self.only.name):
             wanted = [self.only] if self.only else self.folds
             pending = [fold for fold in wanted if not self._is_done(fold)]
-            if len(pending) < len(wanted):
+            if pending and len(pending) < len(wanted):
                 say(f"{count(len(wanted) - len(pending), 'fold')} of {len(wanted)} finished earlier.")
             if pending:
                 data = ActivityDataModule(self.corpus, self.template.preparation, self.settings["batch_size"])
@@ -74,11 +77,13 @@ class Run:
             tested = scores.overall(scores.confusion(predictions, self.corpus.classes))
             log({f"test/{name}": value for name, value in tested.items() if value is not None})
         facts = {"n_train": len(fold.train), "fit_s": fit_s, "predict_s": predict_s, **fold.facts}
+        if self.settings["measure_cost"] and len(fold.test):
+            facts["cost_us"] = cost_per_segment_us(pipeline, self.corpus.segments.take(fold.test))
         curve = getattr(pipeline.model, "curve_", [])
         self.folder.write_fold(fold.name, predictions, facts | {"notes": notes, "curve": curve})
 
     def _plan(self) -> dict[str, Any]:
-        table, notes = self.corpus.segments.table, list(self.corpus.notes)
+        table, notes = self.corpus.segments.table, [*self.corpus.notes, *self._split_notes]
         subject = table["subject"].rank("dense").to_numpy()
         shared = any(np.isin(subject[fold.test], subject[fold.train]).any() for fold in self.folds)
         if shared:
@@ -89,10 +94,12 @@ class Run:
             notes.append(
                 "Overlapping windows fall on both sides of this split. Set segment.overlap=0 to avoid it."
             )
+        if adapts := self.template.preparation.adaptation:
+            notes.append(ADAPTATION_NOTE)
         return {
             "data": self.settings["data"]["name"],
             "model": self.settings["model"]["name"],
-            "protocol": self.settings["split"]["name"],
+            "protocol": self.settings["split"]["name"] + (" with adaptation" if adapts else ""),
             "shares_subjects": shared,
             "segment": self.corpus.segmenter.noun,
             "classes": self.corpus.classes,

@@ -20,7 +20,10 @@ Built = TypeVar("Built")
 
 SELECTION_KEYS = tuple(field.name for field in fields(Selection))
 # Keys that describe a group's choice, or that other groups read. They are not constructor arguments.
-_NOT_ARGUMENTS = {"data": ("name", "window_s", "overlap", *SELECTION_KEYS), "split": ("name", "fold")}
+_NOT_ARGUMENTS = {
+    "data": ("name", "window_s", "overlap", "moving", *SELECTION_KEYS),
+    "split": ("name", "fold"),
+}
 
 
 def build(settings: Settings, group: str, kind: type[Built]) -> Built:

@@ -29,6 +29,10 @@ class StreamingPredictor:
         if not isinstance(windows := committee.segmenter, Windows):
             raise HarlabError("Streaming needs a model that was trained with segment=windows.")
         require(0 < rate_hz < math.inf, f"rate_hz must be positive, not {rate_hz}.")
+        require(
+            not committee.preparation.adaptation,
+            "A model with features.adaptation needs whole recordings. Use predict.",
+        )
         source_rows(channel_names, committee.inputs, "The stream")
         self._committee, self._windows, self._min_confidence = committee, windows, min_confidence
         self._rate_hz, self._names = rate_hz, tuple(channel_names)

@@ -55,6 +55,10 @@ class Segments:
         parts = (part for source, a, n in places for part in unbroken(self.recordings[source], a, a + n))
         return max(stop - first for first, stop in parts) / self.rate_hz
 
+    def signal(self, row: int) -> np.ndarray:
+        """One segment as ``(channels, time)``."""
+        return self.take(slice(row, row + 1)).signals()[0]
+
     def signals(self) -> np.ndarray:
         """``(n, channels, time)``. Segments shorter than the longest end with zeros."""
         source, first, lengths = (self.table[column].to_numpy() for column in ("source", "first", "length"))
@@ -77,15 +81,22 @@ class Segments:
             yield from (rows[start : start + size] for start in range(0, len(rows), size))
 
 
+@dataclass(kw_only=True)
 class Segmenter(ABC):
-    """A rule for cutting. A subclass is a dataclass of its settings, with a ``spans`` method."""
+    """A rule for cutting. A subclass is a dataclass of its settings, with a ``spans`` method.
 
+    Attributes:
+        smooth: Apply the five-point cubic smoothing of Chen and Shen 2017 first.
+    """
+
+    smooth: bool = False
     noun: ClassVar[str] = "segment"
+    covers_all: ClassVar[bool] = True  # False if it finds segments only where the signal has them
 
     @property
     def reach(self) -> int:
         """How many samples beyond a segment :meth:`prepare` reads."""
-        return 0
+        return 2 if self.smooth else 0
 
     @abstractmethod
     def spans(self, recording: Recording, first: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
@@ -93,7 +104,17 @@ class Segmenter(ABC):
 
     def prepare(self, recording: Recording) -> Recording:
         """Filter a recording before it is cut."""
-        return recording
+        if not self.smooth:
+            return recording
+        from harlab.signal.steps import smooth  # scipy.signal is slow to import
+
+        return recording.with_pieces(
+            [smooth(recording.signal[:, first:stop]) for first, stop, _ in recording.pieces]
+        )
+
+    def for_channels(self, chosen: Sequence[str]) -> "Segmenter":
+        """The rule for a model that reads the given channels."""
+        return self
 
     def reads(self, available: Sequence[str]) -> list[str]:
         """The channels that the rule itself looks at."""
@@ -105,14 +126,15 @@ class Segmenter(ABC):
 
     def cut(self, dataset: Dataset, channel_names: Sequence[str] | None = None) -> Segments:
         recordings = [self.prepare(recording) for recording in dataset.recordings]
-        bouts = bout_table(dataset)
+        channel_names = tuple(channel_names or dataset.channel_names)
+        rule, bouts = self.for_channels(channel_names), bout_table(dataset)
         whole, parts = [], []
         for bout, source, first, length in bouts.select("bout", "source", "first", "length").iter_rows():
             recording = recordings[source]
             whole.append(_places(recording, bout, np.array([first]), np.array([length])))
-            parts.append(_places(recording, bout, *self.spans(recording, first, first + length)))
+            parts.append(_places(recording, bout, *rule.spans(recording, first, first + length)))
         table = _join(bouts, parts).with_columns(row=pl.int_range(pl.len()))
-        return Segments(recordings, table, _join(bouts, whole), tuple(channel_names or dataset.channel_names))
+        return Segments(recordings, table, _join(bouts, whole), channel_names)
 
 
 def unbroken(recording: Recording, first: int, stop: int) -> Iterator[tuple[int, int]]:

@@ -1,4 +1,4 @@
-"""Protocols that draw segments at random (Barshan and Yüksek 2014, section 4.1), and training on everything.
+"""Protocols that ignore who was recorded, such as those of Barshan and Yüksek 2014, section 4.1.
 
 The same people are on both sides, so the scores do not tell how a model does on a new person.
 """
@@ -50,6 +50,15 @@ class RandomSubsampling(Splitter):
                 tested[rng.permutation(rows)[max(1, round(self.train_share * len(rows))) :]] = True
             require(tested.any(), "No subject has enough segments of a class to divide. Use split=kfold.")
             yield Fold.testing(numbered("repeat", repeat, self.repeats), tested)
+
+
+@dataclass
+class LeaveOneRecordingOut(Splitter):
+    def folds(self, segments: Segments, rng: np.random.Generator) -> Iterator[Fold]:
+        source = segments.table["source"].to_numpy()
+        require(len(sources := np.unique(source)) > 1, "There is only one recording. Use split=kfold.")
+        for index, one in enumerate(sources):
+            yield Fold.testing(numbered("recording", index, len(sources)), source == one)
 
 
 @dataclass

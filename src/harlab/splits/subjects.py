@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from harlab.errors import require
+from harlab.errors import check_choice, require
+from harlab.recordings.selection import metadata_columns
 from harlab.segments.segments import Segments
 from harlab.splits.fold import Fold, Splitter, check_count, check_share, codes, numbered, several_subjects
 
@@ -32,6 +33,38 @@ class SubjectKFold(Splitter):
         group = rng.permutation(len(names)) % self.n_folds
         for k in range(self.n_folds):
             yield Fold.testing(numbered("fold", k, self.n_folds), group[subject] == k)
+
+
+@dataclass
+class SubjectHoldout(Splitter):
+    """Train on a random ``train_share`` of the subjects, ``repeats`` times (Younes, Jones and Martin 2018).
+
+    Attributes:
+        balance: A metadata column, such as ``gender``, whose values keep their proportions on both sides.
+    """
+
+    train_share: float = 2 / 3
+    repeats: int = 20
+    balance: str | None = None
+
+    def folds(self, segments: Segments, rng: np.random.Generator) -> Iterator[Fold]:
+        check_share("split.train_share", self.train_share)
+        check_count("split.repeats", self.repeats)
+        names, subject = several_subjects(segments.table, "subject_holdout")
+        n, stratum = len(names), np.zeros(len(names), int)
+        if self.balance:
+            check_choice("split.balance column", self.balance, metadata_columns(segments.table))
+            _, value = codes(segments.table, self.balance)
+            stratum[subject] = value
+            require(
+                (stratum[subject] == value).all(), f"split.balance needs one {self.balance} for each subject."
+            )
+        n_tested = n - np.clip(round(self.train_share * n), 1, n - 1)
+        for repeat in range(self.repeats):
+            # Even steps along the subjects, sorted by stratum, take each stratum in proportion.
+            order = np.lexsort((rng.random(n), stratum))
+            tested = order[((np.arange(n_tested) + rng.random()) * n / n_tested).astype(int)]
+            yield Fold.testing(numbered("repeat", repeat, self.repeats), np.isin(subject, tested))
 
 
 def hold_out_subjects(table: pl.DataFrame, share: float, rng: np.random.Generator) -> Fold:

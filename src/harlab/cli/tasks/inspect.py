@@ -3,15 +3,16 @@
 from dataclasses import asdict
 
 from harlab.analysis.audit import audit
+from harlab.analysis.complexity import complexity_table
 from harlab.cli.tasks.inputs import with_data
 from harlab.console import say
 from harlab.errors import listing
-from harlab.report.dataset import balance_table, dataset_page, findings_table, summary
+from harlab.report.dataset import balance_table, dataset_page, findings_table, measures_table, summary
 from harlab.report.tables import show_notes
 from harlab.runs.folder import RunFolder
 from harlab.runs.settings import Settings, load_corpus
 from harlab.segments.windows import WholeRecordings
-from harlab.storage import write_json
+from harlab.storage import write_csv, write_json
 
 
 def inspect(settings: Settings) -> None:
@@ -19,8 +20,9 @@ def inspect(settings: Settings) -> None:
     corpus, name = load_corpus(settings, WholeRecordings()), settings["data"]["name"]
     folder = RunFolder(settings["run_dir"])
     with folder.claim(settings):
-        found = audit(corpus.segments)
-        page = dataset_page(name, found, corpus.notes)
+        found, measures = audit(corpus.segments), complexity_table(corpus.segments)
+        write_csv(folder.path / "complexity.csv", measures)
+        page = dataset_page(name, found, measures, corpus.notes)
         page.write(folder.path / "report.html")
         tables = {"minutes": found.minutes.to_dicts(), "channels": found.channels.to_dicts()}
         write_json(
@@ -29,7 +31,12 @@ def inspect(settings: Settings) -> None:
         )
     say(f"{name}: {summary(found)}", "bold")
     say(f"Channels: {listing(corpus.segments.channel_names, 12)}")
-    for table in (balance_table(found, "label"), balance_table(found, "subject"), findings_table(found)):
+    for table in (
+        balance_table(found, "label"),
+        balance_table(found, "subject"),
+        measures_table(measures),
+        findings_table(found),
+    ):
         table.show()
     show_notes(corpus.notes)
     say(f"Report: {folder.path / 'report.html'}")

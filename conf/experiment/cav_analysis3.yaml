@@ -1,0 +1,6 @@
+# @package _global_
+# Younes, Jones and Martin 2018, analysis 3: two thirds of the subjects, 20 times.
+# Add split.balance=gender if the data has that column.
+defaults:
+  - override /model: cav
+  - override /split: subject_holdout

@@ -1,0 +1,10 @@
+# @package _global_
+# Chen and Shen 2017: with and without SMOTE, and with and without selection.
+defaults: [chen_shen, _self_]
+
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      features.smote: null,3
+      features.selection_alpha: null,0.05

@@ -1,0 +1,17 @@
+# @package _global_
+# Chen and Shen 2017: each placement, and all mixed. A dataset's units stand in for placements.
+defaults:
+  - chen_shen
+  - _self_
+  - override /data: dsads
+
+data:
+  units_as_placements: true
+  where:
+    placement: null
+
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      data.where.placement: ${placements:}

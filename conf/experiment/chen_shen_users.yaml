@@ -1,0 +1,9 @@
+# @package _global_
+# Chen and Shen 2017: personal against general models.
+defaults: [chen_shen, _self_]
+
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      split: one_to_one,all_to_one,rest_to_one

@@ -1,0 +1,14 @@
+# @package _global_
+# Barshan and Yüksek 2014: every classifier under the three protocols.
+defaults:
+  - override /data: dsads
+  - override /logger: csv
+
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      model: >-
+        naive_bayes,naive_bayes_histogram,bdm,nearest_mean,knn,svm,ann,tree,naive_bayes_tree,random_forest,dbc,
+        gmm1,gmm2,gmm3,gmm4,nn_dtw
+      split: random_subsampling,kfold,loso

@@ -1,0 +1,12 @@
+# @package _global_
+# Barshan and Yüksek 2014: every combination of sensor types, 7 on DSADS.
+defaults:
+  - override /data: dsads
+  - override /model: naive_bayes
+  - override /logger: csv
+
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      data.sensors: ${subsets:sensors}

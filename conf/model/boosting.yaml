@@ -1,0 +1,11 @@
+# @package _global_
+defaults:
+  - override /segment: recordings
+  - override /features: signals
+
+model:
+  _target_: harlab.models.rivals.Boosting
+  pose: directions
+  mirror: true
+  rounds: 100
+  depth: 3

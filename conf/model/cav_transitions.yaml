@@ -1,0 +1,6 @@
+# @package _global_
+# CAV without the histogram.
+defaults: [cav, _self_]
+
+model:
+  evidence: transitions

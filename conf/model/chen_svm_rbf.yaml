@@ -1,0 +1,11 @@
+# @package _global_
+# The RBF SVM of Chen and Shen 2017, with LIBSVM's defaults.
+defaults:
+  - override /features: chen_shen
+
+model:
+  _target_: harlab.models.estimator.Estimator
+  estimator:
+    _target_: sklearn.svm.SVC
+    C: 1.0
+    gamma: auto

@@ -1,0 +1,11 @@
+# @package _global_
+# One metric of Figo et al. 2010, from signal to class. docs/papers/figo.md lists them.
+defaults:
+  - override /features: signals
+
+model:
+  _target_: harlab.models.figo.CheapMetric
+  metric: differences
+  word_length: 16     # of the sax_ metrics
+  alphabet: 8
+  per_window: false   # standardise each window alone

@@ -1,0 +1,12 @@
+# @package _global_
+defaults:
+  - override /segment: recordings
+  - override /features: signals
+
+model:
+  _target_: harlab.models.rivals.TopicModel
+  pose: directions
+  mirror: true
+  window_s: 2.0
+  words: 128
+  topics: 32

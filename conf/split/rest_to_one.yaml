@@ -1,0 +1,2 @@
+# Chen and Shen's name for leaving one subject out.
+_target_: harlab.splits.subjects.LeaveOneSubjectOut

@@ -1,0 +1,203 @@
+"""Comparing finished runs. The subject is the unit of every interval and test: windows are not independent."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from pathlib import Path
+from statistics import fmean
+
+import numpy as np
+import polars as pl
+
+from harlab.analysis.finished import FinishedRun, find_runs, short
+from harlab.analysis.statistics import confidence_interval, holm, paired_p_values
+from harlab.errors import check_choice, collected_notes, listing, warn
+from harlab.features.adaptation import ADAPTATION_NOTE
+from harlab.runs.scores import per_group
+from harlab.storage import digest
+
+_ALL_PAIRS_UP_TO = 6
+# Table 5 of Barshan and Yüksek 2014 grades by the number right of 480.
+GRADES = (("excellent", 1.0), ("good", 460 / 480), ("average", 400 / 480), ("poor", 0.0))
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Attributes:
+    factors: The settings that vary between the runs.
+    scores: One row for each run. ``subject_*`` are means over subjects, with their 95% intervals.
+    tests: One row for each pair that was tested.
+    gaps: How much higher each shared-subject protocol scores than an unseen-subject one.
+    best: For a sweep over sets, such as of units: the best set of each size.
+    """
+
+    runs: list[FinishedRun]
+    factors: list[str]
+    metric: str
+    scores: pl.DataFrame
+    tests: pl.DataFrame
+    gaps: pl.DataFrame
+    best: pl.DataFrame
+    notes: list[str]
+
+
+def compare_runs(paths: Sequence[str | Path], metric: str = "accuracy") -> Comparison:
+    check_choice("task.metric", metric, ["accuracy", "macro_f1"])
+    with collected_notes() as notes:
+        runs, factors = find_runs(paths)
+        tests = paired_tests(runs, metric)
+        if shared := {run.results["protocol"] for run in runs if run.results["shares_subjects"]}:
+            warn(f"The same people are in training and test under {listing(sorted(shared))}.")
+        if any(run.choices.get("features.adaptation") for run in runs):
+            warn(ADAPTATION_NOTE)
+    scores = pl.DataFrame([_row(run) for run in runs], infer_schema_length=None)
+    return Comparison(
+        runs, factors, metric, scores, tests, _gaps(runs, metric), _best_by_size(runs, factors, metric), notes
+    )
+
+
+def grade(recall: float) -> str:
+    return next(name for name, least in GRADES if recall >= least - 1e-12)
+
+
+def _row(run: FinishedRun) -> dict[str, object]:
+    results = run.results
+    row: dict[str, object] = {
+        "run": run.name,
+        **run.factors,
+        "accuracy": results["accuracy"],
+        "macro_f1": results["macro_f1"],
+    }
+    for metric in ("accuracy", "macro_f1"):
+        values = np.array([subject[metric] for subject in results["per_subject"]])
+        low, high = confidence_interval(values)
+        row |= {
+            f"subject_{metric}": values.mean(),
+            f"subject_{metric}_low": low,
+            f"subject_{metric}_high": high,
+        }
+    row |= {"recording_accuracy": results["per_recording"]["accuracy"]} | {
+        key: results[key] for key in ("n_test", "fit_s", "predict_s")
+    }
+    if costs := [fold["cost_us"] for fold in results["folds"] if "cost_us" in fold]:
+        row["cost_us"] = float(np.median(costs))
+    return row | {"path": str(run.folder.path)}
+
+
+def paired_tests(runs: list[FinishedRun], metric: str) -> pl.DataFrame:
+    """Runs with the same test set are paired: all pairs if they are few, else each with the best.
+
+    Where a model of whole recordings is among them, all are scored by recording.
+    """
+    by_recording = any(run.results["segment"] == "recording" for run in runs)
+    families: dict[str, list[FinishedRun]] = defaultdict(list)
+    for run in runs:
+        families[_test_set(run, by_recording)].append(run)
+    if len(families) > 1:
+        warn(
+            f"Paired tests are refused between runs whose test sets differ. These {len(runs)} runs have {len(families)} test sets."
+        )
+    rows = []
+    for family in families.values():
+        scores = {run: _subject_scores(run, metric, by_recording) for run in family}
+        ranked = sorted(family, key=lambda run: -scores[run].mean())
+        if len(ranked) > 1 and len(scores[ranked[0]]) < 2:
+            warn("Paired tests need at least two test subjects.")
+            continue
+        pairs = (
+            combinations(ranked, 2)
+            if len(ranked) <= _ALL_PAIRS_UP_TO
+            else ((ranked[0], run) for run in ranked[1:])
+        )
+        for a, b in pairs:
+            level = "recording" if by_recording else a.results["segment"]
+            rows.append(
+                (
+                    a.name,
+                    b.name,
+                    level,
+                    len(scores[a]),
+                    (scores[a] - scores[b]).mean(),
+                    *paired_p_values(scores[a], scores[b]),
+                )
+            )
+    columns = {"run": pl.String, "against": pl.String, "scored_by": pl.String, "subjects": pl.Int64}
+    tests = pl.DataFrame(
+        rows, columns | dict.fromkeys(["difference", "t_p", "wilcoxon_p"], pl.Float64), orient="row"
+    )
+    return tests.with_columns(
+        **{f"{name}_holm": holm(tests[name].to_numpy()) for name in ("t_p", "wilcoxon_p")}
+    )
+
+
+def _scored(run: FinishedRun, by_recording: bool) -> pl.DataFrame:
+    if not by_recording:
+        return run.predictions
+    return run.predictions.unique(["fold", "bout"]).with_columns(predicted="bout_predicted")
+
+
+def _test_set(run: FinishedRun, by_recording: bool) -> str:
+    columns = ["subject", "recording", "label", *(["bout"] if by_recording else ["start_s", "end_s"])]
+    tested = _scored(run, by_recording).select(columns).sort(columns)
+    return digest(run.results["data"], tested.hash_rows().to_numpy())
+
+
+def _subject_scores(run: FinishedRun, metric: str, by_recording: bool) -> np.ndarray:
+    scores = per_group(_scored(run, by_recording), "subject", run.results["classes"])
+    return np.array([scores[subject][metric] for subject in sorted(scores)])
+
+
+def _alike_but_for(runs: list[FinishedRun], key: str) -> Iterator[tuple[str, list[FinishedRun]]]:
+    groups: dict[str, list[FinishedRun]] = defaultdict(list)
+    for run in runs:
+        groups[", ".join(value for other, value in run.factors.items() if other != key and value)].append(run)
+    yield from groups.items()
+
+
+def _gaps(runs: list[FinishedRun], metric: str) -> pl.DataFrame:
+    rows = [
+        (
+            name or a.results["model"],
+            a.results["protocol"],
+            a.results[metric],
+            b.results["protocol"],
+            b.results[metric],
+        )
+        for name, group in _alike_but_for(runs, "protocol")
+        for a in group
+        for b in group
+        if a.results["shares_subjects"] and not b.results["shares_subjects"]
+    ]
+    schema = {
+        "run": pl.String,
+        "shared": pl.String,
+        "shared_score": pl.Float64,
+        "unseen": pl.String,
+        "unseen_score": pl.Float64,
+    }
+    return pl.DataFrame(rows, schema, orient="row").with_columns(
+        gap=pl.col("shared_score") - pl.col("unseen_score")
+    )
+
+
+def _best_by_size(runs: list[FinishedRun], factors: list[str], metric: str) -> pl.DataFrame:
+    rows = []
+    for key in (key for key in ("data.units", "data.sensors", "data.subjects") if key in factors):
+        for name, group in _alike_but_for(
+            [run for run in runs if isinstance(run.choices.get(key), list)], key
+        ):
+            for size in sorted({len(run.choices[key]) for run in group}):
+                sized = [run for run in group if len(run.choices[key]) == size]
+                best = max(sized, key=lambda run: run.results[metric])
+                rows.append(
+                    (
+                        short(key),
+                        name,
+                        size,
+                        best.factors[key],
+                        best.results[metric],
+                        fmean(r.results[metric] for r in sized),
+                    )
+                )
+    return pl.DataFrame(rows, ["of", "among", "size", "best", "score", "mean_score"], orient="row")

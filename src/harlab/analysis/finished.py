@@ -1,0 +1,109 @@
+"""Finding finished runs, and naming them by what differs between them."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from harlab.errors import require, warn
+from harlab.recordings.files import natural_order
+from harlab.runs.folder import FORMAT_VERSION, RunFolder, essential
+from harlab.runs.results import Results
+from harlab.storage import check_version, read_json
+
+_LEADING = ("data.name", "model.name", "protocol", "features.name", "segment.name")
+_UNSET = {"data": "all", "features": "off"}
+
+
+@dataclass(eq=False)
+class FinishedRun:
+    folder: RunFolder
+    results: Results
+    choices: dict[str, Any]  # the settings that decide the results, by dotted key
+    factors: dict[str, str] = field(default_factory=dict)  # those that tell it from the others, as text
+
+    @property
+    def name(self) -> str:
+        parts = [
+            value if key in _LEADING else f"{short(key)}={value}"
+            for key, value in self.factors.items()
+            if value
+        ]
+        return ", ".join(parts) or self.results["model"]
+
+    @cached_property
+    def predictions(self) -> pl.DataFrame:
+        return self.folder.predictions(self.folder.finished_folds())
+
+
+def short(key: str) -> str:
+    return key.removesuffix(".name").rpartition(".")[2]
+
+
+def find_runs(paths: Sequence[str | Path]) -> tuple[list[FinishedRun], list[str]]:
+    """The runs at or under the paths, and the keys that vary. Unfinished and untested runs are left out."""
+    runs = []
+    for path in dict.fromkeys(
+        found for given in paths for found in _run_paths(Path(str(given)).expanduser())
+    ):
+        folder, file = RunFolder.existing(path), path / "results.json"
+        if not file.exists() or not (results := read_json(file))["complete"]:
+            warn(f"Left out {path}, which is unfinished. Repeat its command to finish it.")
+            continue
+        check_version(results.get("format_version"), FORMAT_VERSION, file)
+        if not results["n_test"]:
+            warn(f"Left out {path}, which has no test.")
+            continue
+        named = {
+            "data.name": results["data"],
+            "model.name": results["model"],
+            "protocol": results["protocol"],
+        }
+        runs.append(FinishedRun(folder, results, essential(folder.settings) | named))
+    require(
+        runs, "None of the runs has finished a test, so there is nothing to compare. Repeat their commands."
+    )
+    return runs, _assign_factors(runs)
+
+
+def _run_paths(path: Path) -> Iterator[Path]:
+    require(path.is_dir(), f"{path} is not a folder. Give run folders, or a sweep's folder.")
+    plans = (
+        [path / "run.json"]
+        if (path / "run.json").exists()
+        else [*path.glob("*/run.json"), *path.glob("*/*/run.json")]
+    )
+    found = [plan.parent for plan in plans if "folds" in read_json(plan)]
+    require(found, f"{path} holds no run of train.py.")
+    yield from sorted(found, key=lambda run: natural_order(str(run)))
+
+
+def _assign_factors(runs: list[FinishedRun]) -> list[str]:
+    """A key counts only if it separates runs that the keys before it do not, so a model's own settings do not."""
+    keys, groups = [], [runs]
+    candidates = dict.fromkeys(
+        [*_LEADING, *(key for run in runs for key in run.choices if "_target_" not in key), "folder"]
+    )
+    for key in candidates:
+        texts = {run: run.folder.path.name if key == "folder" else _text(key, run.choices) for run in runs}
+        parts: dict[tuple[int, str], list[FinishedRun]] = defaultdict(list)
+        for index, group in enumerate(groups):
+            for run in group:
+                parts[index, texts[run]].append(run)
+        if len(parts) > len(groups) or (key in _LEADING[:3] and len(set(texts.values())) > 1):
+            keys.append(key)
+            groups = list(parts.values())
+            for run in runs:
+                run.factors[key] = texts[run]
+    return keys
+
+
+def _text(key: str, choices: dict[str, Any]) -> str:
+    value = choices.get(key, "")
+    if value is None:
+        return _UNSET.get(key.split(".")[0], "none")
+    return "+".join(map(str, value)) if isinstance(value, list) else str(value)

@@ -1,0 +1,90 @@
+"""Hydra's multirun as one study: a folder for each job under one ``run_dir``, and a comparison at the end.
+
+The plan travels in environment variables, which every launcher hands on to its workers.
+"""
+
+import json
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from hydra.core.hydra_config import HydraConfig
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.experimental.callback import Callback
+from omegaconf import DictConfig, OmegaConf
+
+from harlab.cli import choices
+from harlab.console import say
+from harlab.errors import HarlabError
+from harlab.storage import digest, file_name
+
+_FOLDER, _PLAN = "HARLAB_SWEEP_DIR", "HARLAB_SWEEP_PLAN"
+_NOT_IN_NAME = ("logger", "threads", "cache_dir", "hydra")
+
+OmegaConf.register_new_resolver("subsets", choices.subsets, replace=True)
+OmegaConf.register_new_resolver("placements", choices.placements, replace=True)
+
+
+class SweepPlanner(Callback):
+    """Without a ``run_dir``, the folder's name follows from the command, so repeating it continues the sweep."""
+
+    def on_multirun_start(self, config: DictConfig, **kwargs: Any) -> None:
+        given = OverridesParser.create().parse_overrides(list(config.hydra.overrides.task))
+        preset: Any = config.hydra.sweeper.get("params") or {}
+        swept = dict.fromkeys(preset, True) | {o.key_or_group: o.is_sweep_override() for o in given}
+        keys = [key.lstrip("+") for key, is_swept in swept.items() if is_swept and key != "split.fold"]
+        stated = next((o for o in given if o.key_or_group == "run_dir"), None)
+        lines = sorted(o.input_line or "" for o in given if not o.key_or_group.startswith(_NOT_IN_NAME))
+        folder = f"runs/{config.hydra.runtime.choices.get('experiment') or 'sweep'}_{digest(lines)[:6]}"
+        placed_by_user = stated is not None and (stated.is_sweep_override() or "${" in str(stated.value()))
+        os.environ[_FOLDER] = str(
+            Path(folder if stated is None or placed_by_user else str(stated.value())).expanduser()
+        )
+        logger = OmegaConf.to_container(config.logger, resolve=True)
+        os.environ[_PLAN] = json.dumps({"keys": keys, "placed_by_user": placed_by_user, "logger": logger})
+
+
+def is_running() -> bool:
+    return _PLAN in os.environ
+
+
+def has_several_runs() -> bool:
+    """False if only ``split.fold`` varies, so that the jobs make up one run."""
+    return bool(json.loads(os.environ[_PLAN])["keys"])
+
+
+@contextmanager
+def own_job() -> Iterator[str | None]:
+    """Yield this job's folder, unless the user placed it. A failure is reported at once; the other jobs go on."""
+    plan = json.loads(os.environ[_PLAN])
+    values = dict(line.lstrip("+").split("=", 1) for line in HydraConfig.get().overrides.task if "=" in line)
+    parts = (f"{key}={re.sub(r'[][{}]', '', values[key]).replace(',', '+')}" for key in plan["keys"])
+    name = ",".join(parts)
+    try:
+        yield None if plan["placed_by_user"] else str(Path(os.environ[_FOLDER]) / (name and file_name(name)))
+    except HarlabError as error:
+        say(f"{name or 'A job'} failed: {error}", "red")
+        raise _JobError from None
+
+
+class _JobError(HarlabError):
+    def __str__(self) -> str:
+        return "A job failed, as said above. The others' results are kept: repeat the command to finish the sweep."
+
+
+@contextmanager
+def conducted() -> Iterator[None]:
+    """Around a command that may turn out to be a sweep."""
+    try:
+        yield
+        plan = json.loads(os.environ.get(_PLAN, "null"))
+        if plan and plan["keys"] and not plan["placed_by_user"]:
+            from harlab.cli.tasks.compare import compare_sweep
+
+            compare_sweep(Path(os.environ[_FOLDER]), plan["logger"])
+    finally:
+        for name in (_FOLDER, _PLAN):
+            os.environ.pop(name, None)

@@ -1,0 +1,46 @@
+"""``task=compare``: several runs, or a sweep, side by side."""
+
+from pathlib import Path
+
+from harlab.analysis.comparison import compare_runs
+from harlab.console import say
+from harlab.errors import require
+from harlab.report.comparison import best_table, comparison_page, score_table, test_table
+from harlab.report.tables import show_notes
+from harlab.runs.folder import RunFolder
+from harlab.runs.settings import Settings
+from harlab.runs.tracking import open_tracker
+from harlab.storage import write_csv, write_text
+
+_MOST_TESTS_SHOWN = 6
+
+
+def compare(settings: Settings) -> None:
+    given = settings["runs"] or settings["run"]
+    require(given, "task=compare needs 'runs=[OUT,OUT2]', or runs=SWEEP_FOLDER.")
+    comparison = compare_runs(given if isinstance(given, list) else [given], settings["task"]["metric"])
+    folder = RunFolder(settings["run_dir"])
+    tracker, table = open_tracker(folder, settings), score_table(comparison)
+    with folder.claim(settings):
+        write_csv(folder.path / "comparison.csv", comparison.scores)
+        write_csv(folder.path / "tests.csv", comparison.tests)
+        write_text(folder.path / "comparison.md", table.markdown())
+        write_text(folder.path / "comparison.tex", table.latex())
+        comparison_page(comparison).write(folder.path / "report.html")
+        tracker.table("comparison", comparison.scores)
+    score_table(comparison, brief=True).show()
+    if len(comparison.best):
+        best_table(comparison).show()
+    if settings["task"]["show_tests"] and 0 < len(comparison.tests) <= _MOST_TESTS_SHOWN:
+        test_table(comparison).show()
+    show_notes(comparison.notes)
+    if advice := tracker.advice():
+        say(advice)
+    say(f"Report: {folder.path / 'report.html'}")
+
+
+def compare_sweep(folder: Path, logger: Settings) -> None:
+    task = {"name": "compare", "metric": "accuracy", "show_tests": False}
+    compare(
+        {"runs": str(folder.resolve()), "run_dir": str(folder / "comparison"), "logger": logger, "task": task}
+    )

@@ -1,0 +1,1 @@
+"""The Classifier for Activities with Variations (Younes, Jones and Martin 2018)."""

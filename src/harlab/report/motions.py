@@ -1,0 +1,43 @@
+"""Recordings as strips of CAV's motions, like figure 9 of Younes, Jones and Martin 2018."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from harlab.models.cav.model import Cav
+from harlab.report.drawing import colours, styled
+from harlab.segments.segments import Segments
+
+
+@styled
+def strips_figure(model: Cav, recordings: Segments, names: Sequence[str]) -> Figure:
+    """One strip for each recording. A colour is a motion, and white is time that matched none."""
+    figure = Figure((10, 0.8 + 0.22 * len(names)))
+    axes, palette, rate_hz = figure.subplots(), colours(len(model.dictionary_)), recordings.rate_hz
+    for row in range(len(recordings)):
+        ids, spans = model.motions(recordings.signal(row))
+        axes.broken_barh(
+            (np.stack(spans, axis=1) / rate_hz).tolist(), (row - 0.4, 0.8), facecolors=palette[ids]
+        )
+    axes.set_yticks(range(len(names)), names)
+    axes.set(xlabel="Time (s)", ylim=(len(names) - 0.5, -0.5), xlim=(0, recordings.lengths.max() / rate_hz))
+    return figure
+
+
+@styled
+def telling_figure(model: Cav) -> Figure:
+    """Each class's most telling motions, in the strips' colours, by their share of its recordings."""
+    telling, palette = model.telling_motions(), colours(len(model.dictionary_))
+    figure = Figure((10, 0.8 + 0.26 * len(telling)))
+    axes = figure.subplots()
+    for row, motions in enumerate(telling.values()):
+        left = 0.0
+        for motion, share, _ in motions:
+            bar = axes.barh(row, 100 * share, left=left, color=palette[motion], edgecolor="white")
+            ink = "white" if palette[motion][:3] @ [0.3, 0.59, 0.11] < 0.5 else "black"
+            axes.bar_label(bar, [f"#{motion}" * (share > 0.03)], label_type="center", color=ink, size=8)
+            left += 100 * share
+    axes.set_yticks(range(len(telling)), list(telling))
+    axes.set(xlabel="Share of the class's motions (%)", ylim=(len(telling) - 0.5, -0.5))
+    return figure

@@ -1,0 +1,87 @@
+"""One segment from each step to the next (Chen and Shen 2017).
+
+Steps are found along the whole recording, not within overlapping one-second windows: a window would count a
+cycle twice, and could not hold one of 1.2 s.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from harlab.errors import check_choice, require
+from harlab.recordings.channels import Channel, vectors
+from harlab.recordings.recording import Recording
+from harlab.segments.segments import Segmenter, unbroken
+from harlab.signal.gravity import gravity
+from harlab.signal.steps import find_steps
+
+
+@dataclass
+class Cycles(Segmenter):
+    """Attributes:
+    axis: ``z`` of the linear acceleration, as in the paper; or, whichever way the device is turned, the
+        acceleration along ``gravity`` or its ``magnitude``.
+    neighbourhood_s: A step is the highest point within this span (the paper's 10 samples at 20 Hz).
+    height: In m/s², above rest.
+    drop: In m/s², above the lowest point on each side.
+    longest_s: Steps at least this far apart make no cycle.
+    unit: Whose accelerometer to use. By default, the first selected unit.
+    """
+
+    axis: str = "gravity"
+    neighbourhood_s: float = 0.5
+    height: float = 0.5
+    drop: float = 0.3
+    longest_s: float = 1.2
+    unit: str | None = None
+    noun = "cycle"
+    covers_all = False
+
+    def __post_init__(self) -> None:
+        check_choice("segment.axis", self.axis, ["z", "gravity", "magnitude"])
+        require(
+            self.neighbourhood_s > 0 and self.longest_s > 0,
+            "segment.neighbourhood_s and segment.longest_s must be positive.",
+        )
+
+    def for_channels(self, chosen: Sequence[str]) -> "Cycles":
+        return replace(self, unit=Channel.parse(chosen[0]).unit if self.unit is None else self.unit)
+
+    def reads(self, available: Sequence[str]) -> list[str]:
+        found = vectors(available, "acc", "linacc")
+        preferred = ("linacc", "acc") if self.axis == "z" else ("acc", "linacc")
+        rows = next(
+            (found[self.unit or "", sensor] for sensor in preferred if (self.unit or "", sensor) in found), []
+        )
+        require(
+            rows,
+            f"segment=cycles needs an accelerometer{f' on {self.unit}' * bool(self.unit)}. Use segment=windows.",
+        )
+        return [available[row] for row in rows]
+
+    def step_signal(self, recording: Recording, first: int, stop: int) -> np.ndarray:
+        """What steps are sought in. Without total acceleration, ``gravity`` falls back on the magnitude."""
+        names = self.reads(recording.channel_names)
+        signal = recording.signal[[recording.channel_names.index(name) for name in names], first:stop]
+        if Channel.parse(names[0]).sensor == "linacc":
+            return signal[2] if self.axis == "z" else np.linalg.norm(signal, axis=0)
+        down = gravity(signal, recording.rate_hz)
+        size = np.maximum(np.linalg.norm(down, axis=0), 1e-6)
+        if self.axis == "magnitude":
+            return np.linalg.norm(signal, axis=0) - size
+        return (signal - down)[2] if self.axis == "z" else ((signal - down) * down).sum(axis=0) / size
+
+    def spans(self, recording: Recording, first: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
+        half, starts, lengths = max(1, int(self.neighbourhood_s * recording.rate_hz / 2)), [], []
+        for a, b in unbroken(recording, first, stop):
+            steps = a + find_steps(self.step_signal(recording, a, b), half, self.height, self.drop)
+            close = np.diff(steps) < self.longest_s * recording.rate_hz
+            starts.append(steps[:-1][close])
+            lengths.append(np.diff(steps)[close])
+        return np.concatenate(starts), np.concatenate(lengths)
+
+    def shortfall(self, longest_s: float) -> str:
+        return (
+            "No cycle was found: there are no steps in the signal. Use segment=windows for still activities."
+        )

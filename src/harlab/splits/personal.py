@@ -1,0 +1,100 @@
+"""Protocols that measure what a person's own data is worth."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from harlab.errors import listing, require, warn
+from harlab.segments.segments import Segments
+from harlab.splits.fold import Fold, Splitter, check_count, codes, groups, numbered, several_subjects
+
+
+def _dealt(table: pl.DataFrame, n_folds: int, rng: np.random.Generator) -> np.ndarray:
+    """A part for each row. Each subject's classes are dealt round, so even a tiny class is spread out."""
+    check_count("split.n_folds", n_folds, 2)
+    part, dealt = np.empty(len(table), int), dict.fromkeys(table["subject"], 0)
+    for rows in groups(table, "subject", "label"):
+        subject = table["subject"][int(rows[0])]
+        part[rng.permutation(rows)] = (dealt[subject] + np.arange(len(rows))) % n_folds
+        dealt[subject] += len(rows)
+    return part
+
+
+@dataclass
+class OneToOne(Splitter):
+    """Cross-validation within each subject alone (Chen and Shen 2017). Fewer segments than folds give fewer folds."""
+
+    n_folds: int = 10
+
+    def folds(self, segments: Segments, rng: np.random.Generator) -> Iterator[Fold]:
+        (names, subject), part = codes(segments.table, "subject"), _dealt(segments.table, self.n_folds, rng)
+        for index, name in enumerate(names):
+            own = subject == index
+            require(
+                own.sum() > 1,
+                f"Subject {name} has one segment, too few to divide. Leave it out with data.subjects.",
+            )
+            for k in np.unique(part[own]):
+                train, test = np.flatnonzero(own & (part != k)), np.flatnonzero(own & (part == k))
+                yield Fold(numbered(f"{name}_fold", k, self.n_folds), train, test)
+
+
+@dataclass
+class AllToOne(Splitter):
+    """Each fold tests on a part of every subject and trains on the rest of everyone (Chen and Shen 2017)."""
+
+    n_folds: int = 10
+
+    def folds(self, segments: Segments, rng: np.random.Generator) -> Iterator[Fold]:
+        part = _dealt(segments.table, self.n_folds, rng)
+        for k in np.unique(part):
+            yield Fold.testing(numbered("fold", k, self.n_folds), part == k)
+
+
+@dataclass
+class Calibrated(Splitter):
+    """Leave one subject out, but train on the first ``seconds`` of each of their activities too.
+
+    Attributes:
+        reserved_s: Testing starts ``gap_s`` after this. Keep it fixed to compare ``seconds`` on one test set.
+        weight: How many times each of the subject's own segments counts in training.
+    """
+
+    seconds: float = 30.0
+    reserved_s: float = 30.0
+    gap_s: float = 5.0
+    weight: int = 8
+
+    def folds(self, segments: Segments, rng: np.random.Generator) -> Iterator[Fold]:
+        check_count("split.weight", self.weight)
+        require(
+            0 <= self.seconds <= self.reserved_s and self.gap_s >= 0,
+            "Set split.seconds from 0 to split.reserved_s, and split.gap_s from 0.",
+        )
+        names, subject = several_subjects(segments.table, "calibrated")
+        earlier = (pl.col("length").cum_sum() - pl.col("length")).over("subject", "label")
+        offsets = dict(segments.bouts.select("bout", earlier - pl.col("first")).rows())
+        start = (
+            segments.table.select(pl.col("first") + pl.col("bout").replace_strict(offsets))
+            .to_series()
+            .to_numpy()
+        )
+        given = (start + segments.lengths) / segments.rate_hz <= self.seconds + 1e-6
+        tested = start / segments.rate_hz >= self.reserved_s + self.gap_s - 1e-6
+        require(
+            tested.any(),
+            f"No activity lasts beyond {self.reserved_s + self.gap_s:g} s, so nothing is left to test. Lower split.seconds and split.reserved_s.",
+        )
+        if self.seconds and not given.any():
+            warn(f"No whole segment fits in {self.seconds:g} s, so the test subjects gave no training data.")
+        if short := [name for index, name in enumerate(names) if not tested[subject == index].any()]:
+            warn(f"The recordings of {listing(short)} are too short to test after the calibration.")
+        for index, name in enumerate(names):
+            own = subject == index
+            if name not in short:
+                train = np.concatenate(
+                    [np.flatnonzero(~own), np.flatnonzero(own & given).repeat(self.weight)]
+                )
+                yield Fold(name, train, np.flatnonzero(own & tested))

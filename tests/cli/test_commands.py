@@ -1,0 +1,119 @@
+import json
+import os
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from harlab.cli.launch import config_folder, settings_for
+from harlab.recordings.reader import Reader
+from harlab.runs.pipeline import Pipeline
+from harlab.runs.settings import build
+from harlab.splits.fold import Splitter
+
+ROOT = Path(__file__).parents[2]
+CHOICES = sorted(
+    f"{path.parent.name}={path.stem}"
+    for path in config_folder().glob("*/*.yaml")
+    if path.parent.name != "task"
+)
+
+
+@pytest.mark.parametrize("choice", CHOICES)
+def test_every_config_composes_and_builds(choice):
+    settings = settings_for(choice)
+    assert Pipeline.unfitted(settings).model.reads in ("features", "signals")
+    assert build(settings, "data", Reader)
+    assert build(settings, "split", Splitter)
+
+
+@pytest.mark.parametrize(
+    ("script", "argument", "expected"),
+    [
+        ("train.py", "--help", "softdtw_nn"),
+        ("evaluate.py", "--help", "variability"),
+        ("train.py", "model=mpl", "Error: Could not find 'model/mpl'. Choose from: ann,"),
+        ("train.py", "modle.k=3", "Error: Could not override 'modle.k'"),
+        ("train.py", "data.root=nowhere", "does not exist"),
+        ("evaluate.py", "task=score", "needs run=FOLDER"),
+    ],
+)
+def test_help_and_mistakes_are_short_and_need_no_torch(
+    command, tmp_path, monkeypatch, script, argument, expected
+):
+    (tmp_path / "torch.py").write_text("raise SystemExit('torch was imported')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    done = command(script, argument, fails=argument != "--help")
+    assert expected in done.stdout + done.stderr
+    assert len(done.stderr.splitlines()) <= 2
+    assert not (tmp_path / "runs").exists()
+
+
+OWN_MODEL = """
+import numpy as np
+from harlab.models.contract import OnePassModel
+
+class Means(OnePassModel):
+    def learn(self, train):
+        self.means_ = np.array([train.x[train.y == k].mean(axis=0) for k in range(self.n_classes)])
+
+    def scores(self, x, lengths):
+        return -np.linalg.norm(x[:, None] - self.means_, axis=2)
+"""
+
+
+def test_the_wheel_works_from_any_folder_with_the_users_own_model(tmp_path, table):
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True
+    )
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site := tmp_path / "site")
+    (work := tmp_path / "work" / "mine" / "model").mkdir(parents=True)
+    (work / "means.yaml").write_text("_target_: own.Means\n")
+    (tmp_path / "work/own.py").write_text(OWN_MODEL)
+    options = {
+        "cwd": tmp_path / "work",
+        "env": os.environ | {"PYTHONPATH": str(site)},
+        "check": True,
+        "capture_output": True,
+        "text": True,
+    }
+    commands = Path(sys.executable).parent
+    assert (
+        str(site / "harlab/conf")
+        in subprocess.run([commands / "harlab-train", "--info", "searchpath"], **options).stdout
+    )
+    arguments = [
+        "--config-dir",
+        "mine",
+        "model=means",
+        "data=table",
+        f"data.root={table}",
+        "logger=csv",
+        "run_dir=a",
+    ]
+    subprocess.run([commands / "harlab-train", *arguments], **options)
+    subprocess.run([commands / "harlab-evaluate", "run=a", "run_dir=b"], **options)
+    first, second = (json.loads((tmp_path / "work" / name / "results.json").read_text()) for name in "ab")
+    assert (first["model"], first["accuracy"]) == ("means", second["accuracy"])
+    assert first["accuracy"] > 0.9
+
+
+def test_ddp_tests_each_window_once(command, table, tmp_path, mlp_run):
+    done = command(
+        "train.py",
+        "data=table",
+        f"data.root={table}",
+        "logger=csv",
+        "run_dir=out",
+        "split.fold=0",
+        "trainer=ddp",
+        "trainer.accelerator=cpu",
+        "batch_size=32",
+    )
+    results = json.loads((tmp_path / "out/results.json").read_text())
+    assert results["n_test"] == mlp_run.results["folds"][0]["n_test"]
+    assert len(results["curves"]["s1"]) == len(mlp_run.results["curves"]["s1"])
+    assert results["accuracy"] > 0.9
+    assert not done.stderr

@@ -1,0 +1,70 @@
+import polars as pl
+import pytest
+from omegaconf import OmegaConf
+
+from harlab.cli import choices
+from harlab.cli.launch import settings_for
+
+from generated import write_dsads
+
+
+@pytest.fixture
+def sweep(command, table):
+    return lambda *overrides, **options: command(
+        "train.py", "data=table", f"data.root={table}", "logger=csv", "run_dir=out", *overrides, **options
+    )
+
+
+def test_an_experiment_takes_its_values_from_the_data_and_ends_with_a_comparison(sweep, tmp_path):
+    done = sweep("experiment=sensor_types")
+    assert pl.read_csv(tmp_path / "out/comparison/comparison.csv")["data.sensors"].sort().to_list() == [
+        "acc",
+        "acc+gyro",
+        "gyro",
+    ]
+    assert "The best choice of each size" in (tmp_path / "out/comparison/report.html").read_text()
+    assert not done.stderr
+
+
+def test_a_failed_job_loses_no_other_and_the_command_finishes_the_sweep(sweep, tmp_path):
+    (blocker := tmp_path / "out/seed=1").parent.mkdir()
+    blocker.write_text("a file where the job's folder belongs")
+    arguments = (
+        "-m",
+        "model=figo",
+        "seed=0,1,2",
+        "measure_cost=true",
+        "hydra/launcher=joblib",
+        "hydra.launcher.n_jobs=2",
+    )
+    assert "seed=1 failed: Cannot create" in sweep(*arguments, fails=True).stdout
+    written = (tmp_path / "out/seed=2/folds/s1/model.ckpt").stat().st_mtime_ns
+    blocker.unlink()
+    sweep(*arguments)
+    assert (tmp_path / "out/seed=2/folds/s1/model.ckpt").stat().st_mtime_ns == written
+    assert (pl.read_csv(tmp_path / "out/comparison/comparison.csv")["cost_us"] > 0).sum() == 3
+
+
+def test_folds_as_cluster_jobs_add_up_to_one_run(sweep, train, tmp_path):
+    sweep(
+        "-m",
+        "model=naive_bayes",
+        "split.fold=range(2)",
+        "data.subjects=[s1,s2]",
+        "hydra/launcher=submitit_local",
+    )
+    assert (tmp_path / "out/predictions.csv").read_text() == train(
+        "model=naive_bayes", "data.subjects=[s1,s2]"
+    ).predictions
+
+
+def test_dsads_has_31_unit_and_7_sensor_combinations(tmp_path):
+    root = OmegaConf.create(settings_for("data=dsads", f"data.root={write_dsads(tmp_path)}"))
+    assert [choices.subsets(kind, _root_=root).count("[") for kind in ("units", "sensors", "subjects")] == [
+        31,
+        7,
+        3,
+    ]
+    assert choices.subsets("units", 2, 3, _root_=root).count("[") == 3 + 3 + 3 + 1
+    root.data.units_as_placements = True
+    assert choices.placements(_root_=root) == "torso,right_arm,left_arm,right_leg,left_leg,null"

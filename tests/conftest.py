@@ -1,0 +1,116 @@
+import json
+import os
+import subprocess
+import sys
+from itertools import count
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from generated import write_table
+
+ROOT = Path(__file__).parents[1]
+
+settings.register_profile("quick", max_examples=30, deadline=None, derandomize=True, database=None)
+settings.load_profile("quick")
+if "PYTEST_XDIST_WORKER" in os.environ:
+    os.environ.setdefault("OMP_NUM_THREADS", "1")  # the workers have a core each
+
+
+@pytest.fixture(scope="session", autouse=True)
+def isolated(tmp_path_factory):
+    """No test sees the user's cache or wandb login, or reaches another host."""
+    home = tmp_path_factory.mktemp("home")
+    with pytest.MonkeyPatch.context() as patch:
+        for name in [name for name in os.environ if name.startswith("WANDB_")]:
+            patch.delenv(name)
+        for name in ("HARLAB_CACHE", "NETRC", "WANDB_CONFIG_DIR", "WANDB_CACHE_DIR", "WANDB_DATA_DIR"):
+            patch.setenv(name, str(home / name.lower()))
+        patch.setenv("WANDB_BASE_URL", "http://127.0.0.1:9")
+        patch.setenv("WANDB_ERROR_REPORTING", "false")
+        patch.setenv("no_proxy", "127.0.0.1")
+        yield
+
+
+@pytest.fixture(scope="session")
+def table(tmp_path_factory):
+    """Three subjects, three activities, two recordings of each. Do not change it."""
+    return write_table(tmp_path_factory.mktemp("table"))
+
+
+class Finished:
+    def __init__(self, path):
+        self.path = Path(path)
+
+    @property
+    def results(self):
+        return json.loads((self.path / "results.json").read_text())
+
+    @property
+    def predictions(self):
+        return (self.path / "predictions.csv").read_text()
+
+    @property
+    def page(self):
+        return (self.path / "report.html").read_text()
+
+
+@pytest.fixture(scope="session")
+def train(table, tmp_path_factory):
+    """Run ``train.py`` in this process, by default on ``table`` and without drawing figures."""
+    from harlab.cli.launch import settings_for
+    from harlab.cli.train import train
+
+    folder, numbers = tmp_path_factory.mktemp("runs"), count()
+
+    def run(*overrides, figures=False):
+        given = ["data=table", f"data.root={table}", "logger=csv", f"run_dir={folder / str(next(numbers))}"]
+        chosen = {override.split("=")[0]: override for override in [*given, *overrides]}
+        config = settings_for(*chosen.values())
+        train(config, briefly=not figures)
+        return Finished(config["run_dir"])
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def evaluate(tmp_path_factory):
+    """Run ``evaluate.py`` in this process."""
+    from hydra.utils import get_method
+
+    from harlab.cli.launch import settings_for
+
+    def run(*overrides):
+        config = settings_for(
+            "logger=csv", f"run_dir={tmp_path_factory.mktemp('out')}", *overrides, command="evaluate"
+        )
+        get_method(config["task"]["function"])(config)
+        return Finished(config["run_dir"])
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def mlp_run(train):
+    return train(figures=True)
+
+
+@pytest.fixture
+def command(tmp_path):
+    """Run a script as a user would, from an empty folder."""
+
+    def run(script, *arguments, fails=False):
+        done = subprocess.run(
+            [sys.executable, ROOT / script, *map(str, arguments)],
+            cwd=tmp_path,
+            capture_output=True,
+            text=True,
+            stdin=subprocess.DEVNULL,
+            timeout=600,
+        )
+        assert bool(done.returncode) == fails, done.stdout + done.stderr
+        assert "Traceback" not in done.stdout + done.stderr
+        return done
+
+    return run

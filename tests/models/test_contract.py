@@ -1,0 +1,79 @@
+import numpy as np
+import polars as pl
+import pytest
+import torch
+
+import harlab
+from harlab.cli.launch import config_folder
+
+
+MODELS = sorted(path.stem for path in (config_folder() / "model").glob("*.yaml"))
+SMALL = {
+    "chen_forest": ["model.estimator.n_estimators=10"],
+    "boosting": ["model.rounds=10"],
+    "topic_model": ["model.words=12", "model.topics=6"],
+}
+VARIANTS = [
+    "dtw_nn model.distance=soft model.barycentres=2",
+    "dtw_nn model.distance=independent model.k=3 model.band=5 model.derivative=true",
+    "softdtw_nn model.embedding=none",
+    "softdtw_nn model.embedding=channels",
+    "mlp features=figo model.hidden=[32,16] early_stopping.enabled=true",
+    "chen_knn segment=cycles features.smote=3 data.sensors=[linacc,gyro]",
+    "mlp segment=recordings",
+]
+
+
+@pytest.mark.parametrize("choice", MODELS + VARIANTS)
+def test_fit_save_load_and_predict(choice, train, table):
+    model, *overrides = choice.split()
+    run = train(f"model={model}", "split.fold=0", "batch_size=16", *SMALL.get(model, ()), *overrides)
+    assert run.results["accuracy"] > 0.6
+    checkpoint = run.path / "folds/s1/model.ckpt"
+    assert torch.load(checkpoint, weights_only=True)["format_version"] == 1
+    found = harlab.load_model(checkpoint).predict(harlab.read_recording(table / "s1_march_1.csv"))
+    expected = pl.read_csv(run.path / "predictions.csv").filter(recording="s1_march_1.csv")
+    assert found["predicted"].to_list() == expected["predicted"].to_list()
+    np.testing.assert_allclose(
+        found.drop("predicted"), expected.select("start_s", "end_s", "confidence"), atol=1e-3
+    )
+
+
+@pytest.mark.parametrize(
+    ("overrides", "heading"),
+    [
+        (["model=dtw_nn"], "Why this class?"),
+        (["model=softdtw_nn", "trainer.max_epochs=1"], "Why this class?"),
+        (["model=cav"], "Telling motions"),
+        (["model=chen_knn", "segment=cycles"], "Feature selection"),
+    ],
+)
+def test_the_page_explains_the_model(train, overrides, heading):
+    assert heading in train("split.fold=0", *overrides, figures=True).page
+
+
+@pytest.mark.parametrize(
+    ("overrides", "message"),
+    [
+        (["model=dtw_nn", "features=altun"], "reads signals"),
+        (["model=dtw_nn", "segment=cycles"], "segments of one length"),
+        (["model=knn", "model.estimator.n_neighbors=9999"], "KNeighborsClassifier cannot learn"),
+        (["model.optimizer.lr=1e30"], "diverged"),
+        (["model.hidden=wide"], "list of widths"),
+        (["model._target_=nowhere.Model"], "`model` settings do not work"),
+        (["trainer.accelerator=abacus"], "`trainer` settings do not work"),
+    ],
+)
+def test_settings_that_cannot_work(train, overrides, message):
+    with pytest.raises(harlab.HarlabError, match=message):
+        train(*overrides)
+
+
+@pytest.mark.parametrize("model", ["bdm", "gmm4", "dbc", "ensemble"])
+def test_a_singular_covariance(train, model):
+    assert (
+        train(f"model={model}", "segment.window_s=10", "segment.overlap=0", "split.fold=0").results[
+            "accuracy"
+        ]
+        > 0.3
+    )

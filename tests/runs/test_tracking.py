@@ -1,0 +1,58 @@
+import json
+import struct
+
+from wandb.proto.wandb_internal_pb2 import Record
+
+
+def records(path):
+    """wandb's log is in LevelDB's format: blocks of 32 KiB, holding records or parts of them."""
+    data, at, pending = path.read_bytes(), 7, b""
+    while at + 7 <= len(data):
+        if (left := -at % 32768) < 7:
+            at += left
+        length, kind = struct.unpack_from("<HB", data, at + 4)
+        pending, at = pending + data[at + 7 : at + 7 + length], at + 7 + length
+        if kind in (1, 4):  # whole, or the last part
+            yield Record.FromString(pending)
+            pending = b""
+
+
+def history(run):
+    rows = (record.history.item for record in run if record.HasField("history"))
+    return [
+        {item.key or ".".join(item.nested_key): json.loads(item.value_json) for item in row} for row in rows
+    ]
+
+
+def test_without_a_login_each_fold_and_the_summary_are_logged_offline(command, table, tmp_path):
+    done = command("train.py", "data=table", f"data.root={table}", "trainer.max_epochs=3", "run_dir=out")
+    assert "wandb sync out/wandb/offline-run-*" in done.stdout
+    assert not done.stderr
+    runs = {}
+    for path in tmp_path.glob("out/wandb/offline-run-*/*.wandb"):
+        run = list(records(path))
+        header = next(record.run for record in run if record.HasField("run"))
+        runs[header.display_name] = header, run
+        assert [record.exit.exit_code for record in run if record.HasField("exit")] == [0]
+        assert {"model", "seed"} <= {item.key for item in header.config.update}
+    assert set(runs) == {"s1", "s2", "s3", "summary"}
+    assert len({header.run_group for header, _ in runs.values()}) == 1
+    results = json.loads((tmp_path / "out/results.json").read_text())
+    *epochs, test = history(runs["s2"][1])
+    assert [row["train/loss"] for row in epochs] == [point["train/loss"] for point in results["curves"]["s2"]]
+    assert test["test/accuracy"] == results["folds"][1]["accuracy"]
+    *curve, summary = history(runs["summary"][1])
+    assert (len(curve), summary["accuracy"]) == (3, results["accuracy"])
+    tables = {
+        path.name.split("_")[1]: json.loads(path.read_text())
+        for path in tmp_path.glob("out/wandb/offline-run-*/files/media/table/*")
+    }
+    assert [row[0] for row in tables["subject"]["data"]] == ["s1", "s2", "s3"]
+    assert sum(row[2] for row in tables["matrix"]["data"]) == results["n_test"]
+
+
+def test_a_server_that_does_not_answer_ends_offline(train, monkeypatch):
+    monkeypatch.setenv("WANDB_API_KEY", "0" * 40)  # the base URL is a closed port on loopback
+    run = train("model=naive_bayes", "split.fold=0", "logger=wandb", "logger.timeout_s=1")
+    assert list(run.path.glob("wandb/offline-run-*"))
+    assert "logged offline" in " ".join(run.results["notes"])
