@@ -82,9 +82,7 @@ def evaluate(tmp_path_factory):
     from harlab.cli.launch import settings_for
 
     def run(*overrides):
-        config = settings_for(
-            "logger=csv", f"run_dir={tmp_path_factory.mktemp('out')}", *overrides, command="evaluate"
-        )
+        config = settings_for("logger=csv", f"run_dir={tmp_path_factory.mktemp('out')}", *overrides, command="evaluate")
         get_method(config["task"]["function"])(config)
         return Finished(config["run_dir"])
 

@@ -12,9 +12,7 @@ def movement(times_s, step_hz=2.0, seed=None):
     """Six channels in SI units, with gravity along z. Without a seed there is no noise."""
     phases = np.arange(6)[:, None] + (0 if seed is None else seed)
     signal = (
-        step_hz
-        * np.array([[0.6], [0.4], [1.2], [0.5], [0.3], [0.2]])
-        * np.sin(2 * np.pi * step_hz * times_s + phases)
+        step_hz * np.array([[0.6], [0.4], [1.2], [0.5], [0.3], [0.2]]) * np.sin(2 * np.pi * step_hz * times_s + phases)
     )
     signal[2] += G
     return signal if seed is None else signal + np.random.default_rng(seed).normal(0, 0.1, signal.shape)
@@ -45,9 +43,7 @@ def write_table(folder, subjects=3, takes=2, seconds=20):
                 write_recording(
                     folder / name, step_hz + 0.03 * subject, seconds, seed=100 * subject + 10 * index + take
                 )
-                rows.append(
-                    f"{name},s{subject + 1},{label},{['wrist', 'ankle'][take % 2]},{'fm'[subject % 2]}"
-                )
+                rows.append(f"{name},s{subject + 1},{label},{['wrist', 'ankle'][take % 2]},{'fm'[subject % 2]}")
     (folder / "recordings.csv").write_text("\n".join(rows) + "\n")
     return folder
 

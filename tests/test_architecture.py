@@ -24,9 +24,7 @@ def test_imports_point_only_to_earlier_layers():
                 else []
             )
             wrong += [
-                (path, name)
-                for name in names
-                if name.startswith("harlab.") and LAYERS.index(name.split(".")[1]) > own
+                (path, name) for name in names if name.startswith("harlab.") and LAYERS.index(name.split(".")[1]) > own
             ]
     assert not wrong
 

@@ -28,9 +28,7 @@ def test_many_readers_build_once(counted):
 
 
 @pytest.mark.parametrize("name", ["a.npy", "index.json"])
-@pytest.mark.parametrize(
-    "damage", [lambda b: b[: len(b) // 2], lambda b: b"", lambda b: b[:-9] + b"7" + b[-8:]]
-)
+@pytest.mark.parametrize("damage", [lambda b: b[: len(b) // 2], lambda b: b"", lambda b: b[:-9] + b"7" + b[-8:]])
 def test_a_damaged_entry_is_rebuilt(counted, tmp_path, name, damage):
     fetch, builds = counted
     fetch()

@@ -61,9 +61,7 @@ def _write(folder: Path, entry: Entry) -> None:
 def _read(folder: Path) -> Entry | None:
     try:
         index = json.loads((folder / "index.json").read_bytes())
-        arrays = {
-            name: np.asarray(np.load(folder / f"{name}.npy", mmap_mode="c")) for name in index["arrays"]
-        }
+        arrays = {name: np.asarray(np.load(folder / f"{name}.npy", mmap_mode="c")) for name in index["arrays"]}
         entry = Entry(arrays, index["facts"])
         return entry if _checksum(entry) == index["checksum"] else None
     except Exception:  # numpy's header parser alone fails in half a dozen ways, and the cure is the same

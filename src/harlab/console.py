@@ -46,7 +46,8 @@ def count(n: int, noun: str) -> str:
 def progress(description: str, total: float, after_s: float = 0.5) -> Iterator[Callable[[float], None]]:
     """Yield a function that advances a bar.
 
-    Work that ends within ``after_s`` shows nothing. Where the output is a file, a line with the time left appears twice a minute.
+    Work that ends within ``after_s`` shows nothing.
+    Where the output is a file, a line with the time left appears twice a minute.
     """
     task: TaskID | None = None
     started = logged = time.monotonic()

@@ -41,9 +41,7 @@ def read_json(path: Path) -> Any:
     try:
         return json.loads(path.read_bytes())
     except ValueError as error:
-        raise HarlabError(
-            f"{path} is damaged ({error}). Delete it and repeat the training command."
-        ) from None
+        raise HarlabError(f"{path} is damaged ({error}). Delete it and repeat the training command.") from None
 
 
 def write_csv(path: Path, table: "pl.DataFrame") -> None:

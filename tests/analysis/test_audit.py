@@ -38,8 +38,7 @@ def test_the_task_counts_gaps_and_measures_each_activity(evaluate, tmp_path):
     (write_dsads(tmp_path) / "data/a02/p1/s02.txt").unlink()
     out = evaluate("task=inspect", "data=dsads", f"data.root={tmp_path}")
     counts = {
-        finding["check"]: finding["count"]
-        for finding in json.loads((out.path / "audit.json").read_text())["findings"]
+        finding["check"]: finding["count"] for finding in json.loads((out.path / "audit.json").read_text())["findings"]
     }
     assert (counts["long gaps"], counts["duplicated stretches"]) == (1, 0)
     assert len((out.path / "complexity.csv").read_text().splitlines()) == 3

@@ -15,10 +15,7 @@ from harlab.segments.windows import WholeRecordings
 from generated import dataset
 
 SUBJECTS, ACTIVITIES = "pqr", "abc"
-X = {
-    key: np.random.default_rng(k).normal(k, 1 + k, (2, 30))
-    for k, key in enumerate(product(SUBJECTS, ACTIVITIES))
-}
+X = {key: np.random.default_rng(k).normal(k, 1 + k, (2, 30)) for k, key in enumerate(product(SUBJECTS, ACTIVITIES))}
 DISTANCES = {
     "absolute": lambda x, y: abs(x - y).sum(),
     "euclidean": lambda x, y: np.linalg.norm(x - y),
@@ -44,33 +41,22 @@ def distances(tmp_path_factory):
 @pytest.mark.parametrize(("distance", "form"), list(product(DISTANCES, FORMS)))
 def test_equations_13_and_17(distances, distance, form):
     def between(p, q, a):
-        return np.mean(
-            [DISTANCES[distance](FORMS[form](X[p, a][c]), FORMS[form](X[q, a][c])) for c in range(2)]
-        )
+        return np.mean([DISTANCES[distance](FORMS[form](X[p, a][c]), FORMS[form](X[q, a][c])) for c in range(2)])
 
     chosen = {"source": "sequences", "distance": distance, "preprocessing": form}
     subject = variability_means.between_subjects(distances).filter(subject="q", **chosen)["value"].item()
     activity = variability_means.per_activity(distances).filter(activity="b", **chosen)["value"].item()
-    assert subject == pytest.approx(
-        np.mean([between("q", other, a) for other in "pr" for a in ACTIVITIES]), rel=1e-4
-    )
-    assert activity == pytest.approx(
-        np.mean([between(p, q, "b") for p, q in combinations(SUBJECTS, 2)]), rel=1e-4
-    )
+    assert subject == pytest.approx(np.mean([between("q", other, a) for other in "pr" for a in ACTIVITIES]), rel=1e-4)
+    assert activity == pytest.approx(np.mean([between(p, q, "b") for p, q in combinations(SUBJECTS, 2)]), rel=1e-4)
 
 
 @pytest.mark.parametrize("distance", DISTANCES)
 def test_equations_21_and_22(distances, distance):
     pairs = [
-        [
-            DISTANCES[distance](*(FORMS["zero_mean"](X["r", a][c]) for a in pair))
-            for pair in combinations(ACTIVITIES, 2)
-        ]
+        [DISTANCES[distance](*(FORMS["zero_mean"](X["r", a][c]) for a in pair)) for pair in combinations(ACTIVITIES, 2)]
         for c in range(2)
     ]
-    found = variability_means.between_activities(distances, {}).filter(
-        by="subject", name="r", distance=distance
-    )
+    found = variability_means.between_activities(distances, {}).filter(by="subject", name="r", distance=distance)
     assert found.select("mean", "deviation").row(0) == pytest.approx(
         (np.mean(pairs), np.std(pairs, axis=1).mean()), rel=1e-4
     )
@@ -83,9 +69,7 @@ def test_dtw_continues_from_the_cache(tmp_path, monkeypatch):
 
 
 def test_a_missing_activity_and_unequal_lengths(tmp_path):
-    signals = {key: signal for key, signal in X.items() if key != ("p", "a")} | {
-        ("q", "b"): X["q", "b"][:, :20]
-    }
+    signals = {key: signal for key, signal in X.items() if key != ("p", "a")} | {("q", "b"): X["q", "b"][:, :20]}
     with (
         pytest.warns(HarlabWarning, match="cut to the shortest"),
         pytest.warns(HarlabWarning, match="Missing or too short: p a"),

@@ -15,9 +15,7 @@ from harlab.splits.fold import Splitter
 
 ROOT = Path(__file__).parents[2]
 CHOICES = sorted(
-    f"{path.parent.name}={path.stem}"
-    for path in config_folder().glob("*/*.yaml")
-    if path.parent.name != "task"
+    f"{path.parent.name}={path.stem}" for path in config_folder().glob("*/*.yaml") if path.parent.name != "task"
 )
 
 
@@ -40,9 +38,7 @@ def test_every_config_composes_and_builds(choice):
         ("evaluate.py", "task=score", "needs run=FOLDER"),
     ],
 )
-def test_help_and_mistakes_are_short_and_need_no_torch(
-    command, tmp_path, monkeypatch, script, argument, expected
-):
+def test_help_and_mistakes_are_short_and_need_no_torch(command, tmp_path, monkeypatch, script, argument, expected):
     (tmp_path / "torch.py").write_text("raise SystemExit('torch was imported')")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     done = command(script, argument, fails=argument != "--help")
@@ -65,9 +61,7 @@ class Means(OnePassModel):
 
 
 def test_the_wheel_works_from_any_folder_with_the_users_own_model(tmp_path, table):
-    subprocess.run(
-        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True
-    )
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site := tmp_path / "site")
     (work := tmp_path / "work" / "mine" / "model").mkdir(parents=True)
     (work / "means.yaml").write_text("_target_: own.Means\n")

@@ -21,24 +21,17 @@ def time_first(batch):
 shapes = st.tuples(st.integers(1, 20), st.integers(1, 4), st.integers(1, 45))
 
 
-@given(
-    shapes, st.integers(1, 20), st.integers(1, 45), st.none() | st.integers(0, 9), st.sampled_from([0, 1e4])
-)
+@given(shapes, st.integers(1, 20), st.integers(1, 45), st.none() | st.integers(0, 9), st.sampled_from([0, 1e4]))
 def test_it_agrees_with_dtaidistance(shape, m, length, band, offset):
     x, y = noise(*shape) + np.float32(offset), noise(m, shape[1], length, seed=1) + np.float32(offset)
     window = None if band is None else band + 1
-    expected = [
-        [dtw_ndim.distance(a, b, window=window, use_c=True) ** 2 for b in time_first(y)]
-        for a in time_first(x)
-    ]
+    expected = [[dtw_ndim.distance(a, b, window=window, use_c=True) ** 2 for b in time_first(y)] for a in time_first(x)]
     np.testing.assert_allclose(pairwise_dtw(x, y, band=band), expected, rtol=1e-5)
 
 
 def test_float64_is_exact_and_bands_agree_with_tslearn():
     x, y = noise(3, 2, 20, dtype=float), noise(4, 2, 31, dtype=float)
-    expected = (
-        cdist_dtw(time_first(x), time_first(y), global_constraint="sakoe_chiba", sakoe_chiba_radius=2) ** 2
-    )
+    expected = cdist_dtw(time_first(x), time_first(y), global_constraint="sakoe_chiba", sakoe_chiba_radius=2) ** 2
     np.testing.assert_allclose(pairwise_dtw(x, y, band=2), expected, rtol=1e-12)
 
 
@@ -66,9 +59,7 @@ def test_band_zero_is_the_diagonal(shape):
     flat = x.reshape(len(x), -1)
     np.testing.assert_allclose(pairwise_dtw(x, band=0), cdist(flat, flat, "sqeuclidean"), rtol=1e-5)
     np.testing.assert_allclose(distances.pairwise_euclidean(x) ** 2, pairwise_dtw(x, band=0), rtol=1e-5)
-    np.testing.assert_allclose(
-        distances.pairwise_absolute(x, x[:1])[:, 0], abs(x - x[0]).sum(axis=(1, 2)), rtol=1e-5
-    )
+    np.testing.assert_allclose(distances.pairwise_absolute(x, x[:1])[:, 0], abs(x - x[0]).sum(axis=(1, 2)), rtol=1e-5)
 
 
 def test_small_tiles_and_threads_change_nothing(monkeypatch):
@@ -89,9 +80,7 @@ def test_independent_derivative_and_unequal_lengths():
     ramps = np.array([[np.arange(10.0)], [3 * np.arange(10.0) + 7]])
     assert pairwise_dtw(ramps, derivative=True)[0, 1] == 8 * 2**2
     ragged = [one[:, :length] for one, length in zip(x, (20, 7, 20, 13, 7), strict=True)]
-    np.testing.assert_allclose(
-        pairwise_dtw(ragged), [[dtw_path(a, b)[1] for b in ragged] for a in ragged], rtol=1e-5
-    )
+    np.testing.assert_allclose(pairwise_dtw(ragged), [[dtw_path(a, b)[1] for b in ragged] for a in ragged], rtol=1e-5)
 
 
 @given(st.integers(1, 30), st.integers(1, 30), st.none() | st.integers(0, 4))

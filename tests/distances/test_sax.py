@@ -31,6 +31,4 @@ def test_words_and_mindist_agree_with_tslearn():
 def test_the_other_distances_on_a_shifted_word():
     a, b = np.uint8([[0, 1, 1, 0, 0]]), np.uint8([[0, 0, 1, 1, 0]])
     found = {name: string_distances(a, b, name, 2, 5)[0, 0] for name in ("euclidean", "levenshtein", "dtw")}
-    assert found == pytest.approx(
-        {"euclidean": np.sqrt(2) * 2 * 0.67449, "levenshtein": 2, "dtw": 0}, rel=1e-5
-    )
+    assert found == pytest.approx({"euclidean": np.sqrt(2) * 2 * 0.67449, "levenshtein": 2, "dtw": 0}, rel=1e-5)

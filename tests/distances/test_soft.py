@@ -64,9 +64,7 @@ def value_and_gradients(function, dtype, *arrays):
     return [values.detach().double(), *(tensor.grad.double() for tensor in inputs)]
 
 
-@given(
-    st.integers(1, 20), st.integers(1, 40), st.integers(1, 40), st.none() | st.integers(0, 6), st.booleans()
-)
+@given(st.integers(1, 20), st.integers(1, 40), st.integers(1, 40), st.none() | st.integers(0, 6), st.booleans())
 def test_the_kernels_agree_with_plain_torch(n, length, other, band, crossed):
     x, y = noise(n, 2, length) + 100, noise(n, 2, other)[::-1].copy() + 100
     function = pairwise_soft_dtw if crossed else soft_dtw

@@ -44,9 +44,7 @@ def test_compression():
     train = examples([[-3, 4, 2, 100]], [0]).with_values(
         np.array([[-3, 4, 2, 100]]), ["a.min", "a.autocorrelation0", "a.autocorrelation10", "a.peak1"]
     )
-    np.testing.assert_allclose(
-        applied(Compress(), train).x, [[-3, np.log(4.04), 0.5, np.log(101)]], rtol=1e-6
-    )
+    np.testing.assert_allclose(applied(Compress(), train).x, [[-3, np.log(4.04), 0.5, np.log(101)]], rtol=1e-6)
 
 
 def test_selection_needs_every_pair_of_classes_to_differ():
@@ -56,7 +54,7 @@ def test_selection_needs_every_pair_of_classes_to_differ():
     assert applied(step := KsSelection(0.05), examples(x, LABELS)).names == ["f1"]
     assert step.p_values_[0, 0] == pytest.approx(ks_2samp(x[:40, 0], x[40:80, 0], method="asymp").pvalue)
     with pytest.warns(HarlabWarning, match="5 best"):
-        assert len(applied(KsSelection(1e-30), examples(x, LABELS)).names) == 5
+        assert len(applied(KsSelection(1e-6), examples(X, LABELS)).names) == 5
 
 
 def test_smote_grows_the_smallest_class_between_its_members():
@@ -70,9 +68,7 @@ def test_smote_grows_the_smallest_class_between_its_members():
 
 
 def test_adaptation_removes_a_persons_offset_and_gain():
-    adapted = applied(
-        Adaptation(1.0), examples(np.r_[X, 2 * X + 3], np.tile(LABELS, 2), ["a"] * 90 + ["b"] * 90)
-    ).x
+    adapted = applied(Adaptation(1.0), examples(np.r_[X, 2 * X + 3], np.tile(LABELS, 2), ["a"] * 90 + ["b"] * 90)).x
     np.testing.assert_allclose(adapted[:90], adapted[90:], atol=1e-4)
 
 

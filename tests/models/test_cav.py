@@ -22,9 +22,7 @@ WEIGHTS = [0, log(3 / 2), log(3), log(3)]
 def test_tf_idf_and_the_stop_list():
     assert costs.motion_weights(SEQUENCES, 4, 0.25) == pytest.approx(WEIGHTS)
     assert costs.motion_weights(SEQUENCES, 4, 0.5) == pytest.approx([0, 0, log(3), log(3)])
-    assert costs.histogram(SEQUENCES[2], np.array(WEIGHTS)) == pytest.approx(
-        [0, log(1.5), 0, (1 + log(2)) * log(3)]
-    )
+    assert costs.histogram(SEQUENCES[2], np.array(WEIGHTS)) == pytest.approx([0, log(1.5), 0, (1 + log(2)) * log(3)])
 
 
 def test_transitions_and_the_papers_cost():
@@ -70,9 +68,7 @@ def test_windows():
 
 def test_clusters_of_five_are_dropped():
     windows = np.repeat([0.0, 10, 20], [9, 6, 5])[:, None]
-    motions = common_motions(
-        [(Spans(np.arange(20), np.ones(20, int)), windows)], n_clusters=3, min_windows=6, seed=0
-    )
+    motions = common_motions([(Spans(np.arange(20), np.ones(20, int)), windows)], n_clusters=3, min_windows=6, seed=0)
     assert sorted(motions.centres.ravel()) == pytest.approx([0, 10])
     assert motions.kept[0][0].tolist() == list(range(15))
 

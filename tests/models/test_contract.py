@@ -6,7 +6,6 @@ import torch
 import harlab
 from harlab.cli.launch import config_folder
 
-
 MODELS = sorted(path.stem for path in (config_folder() / "model").glob("*.yaml"))
 SMALL = {
     "chen_forest": ["model.estimator.n_estimators=10"],
@@ -34,9 +33,7 @@ def test_fit_save_load_and_predict(choice, train, table):
     found = harlab.load_model(checkpoint).predict(harlab.read_recording(table / "s1_march_1.csv"))
     expected = pl.read_csv(run.path / "predictions.csv").filter(recording="s1_march_1.csv")
     assert found["predicted"].to_list() == expected["predicted"].to_list()
-    np.testing.assert_allclose(
-        found.drop("predicted"), expected.select("start_s", "end_s", "confidence"), atol=1e-3
-    )
+    np.testing.assert_allclose(found.drop("predicted"), expected.select("start_s", "end_s", "confidence"), atol=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -71,9 +68,4 @@ def test_settings_that_cannot_work(train, overrides, message):
 
 @pytest.mark.parametrize("model", ["bdm", "gmm4", "dbc", "ensemble"])
 def test_a_singular_covariance(train, model):
-    assert (
-        train(f"model={model}", "segment.window_s=10", "segment.overlap=0", "split.fold=0").results[
-            "accuracy"
-        ]
-        > 0.3
-    )
+    assert train(f"model={model}", "segment.window_s=10", "segment.overlap=0", "split.fold=0").results["accuracy"] > 0.3

@@ -92,9 +92,7 @@ def test_a_missing_or_wrong_folder(tmp_path, table, cache):
 def test_downloads_are_checked_and_kept(dsads, tmp_path, cache):
     shutil.make_archive(dsads, "zip", dsads)
     right = hashlib.sha256((tmp_path / "dsads.zip").read_bytes()).hexdigest()
-    with ThreadingHTTPServer(
-        ("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path)
-    ) as server:
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path)) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         url = f"http://127.0.0.1:{server.server_port}/dsads.zip"
         with pytest.raises(HarlabError, match=r"wrong SHA-256.*data\.root"):
@@ -131,9 +129,7 @@ def test_motionsense_adds_gravity_and_finds_the_subjects_beside_it(tmp_path, cac
     (folder / "sub_3.csv").write_text(header + "\n0,9,9,9,0,1,0,4,5,6,0.5,0.25,0\n")
     (tmp_path / "data_subjects_info.csv").write_text("\ufeffcode,age,gender\n3,28,0\n")
     (recording,) = MotionSense(root=folder.parent).load(cache).recordings
-    np.testing.assert_allclose(
-        recording.signal[:, 0], [G / 2, 1.25 * G, 0, G / 2, G / 4, 0, 4, 5, 6], rtol=1e-6
-    )
+    np.testing.assert_allclose(recording.signal[:, 0], [G / 2, 1.25 * G, 0, G / 2, G / 4, 0, 4, 5, 6], rtol=1e-6)
     assert (recording.subject, recording.label, recording.metadata["gender"]) == ("3", "jogging", "female")
 
 

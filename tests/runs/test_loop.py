@@ -51,9 +51,7 @@ def test_scores_agree_with_scikit_learn_when_a_class_is_missing(train, table, tm
         *((rows.filter(fold=fold["name"]), fold) for fold in results["folds"]),
     ]:
         assert scores["accuracy"] == pytest.approx(accuracy_score(part["label"], part["predicted"]))
-        assert scores["macro_f1"] == pytest.approx(
-            f1_score(part["label"], part["predicted"], average="macro")
-        )
+        assert scores["macro_f1"] == pytest.approx(f1_score(part["label"], part["predicted"], average="macro"))
     assert (
         results["confusion_matrix"]
         == confusion_matrix(rows["label"], rows["predicted"], labels=results["classes"]).tolist()
@@ -91,9 +89,7 @@ def test_a_killed_run_continues_to_the_same_predictions(train, table, tmp_path):
 def learned(part):
     """Every number that a pipeline has fitted, however deep."""
     if isinstance(part, dict | list | tuple):
-        return [
-            number for item in (part.values() if isinstance(part, dict) else part) for number in learned(item)
-        ]
+        return [number for item in (part.values() if isinstance(part, dict) else part) for number in learned(item)]
     if type(part).__module__.startswith("sklearn"):
         return learned(part.__getstate__())
     return np.asarray(part).ravel().tolist()
@@ -147,9 +143,7 @@ def test_early_stopping_keeps_the_best_epoch(train, table, tmp_path):
         table,
         tmp_path,
         lambda text: (
-            text.replace(",s3,march", ",s3,x")
-            .replace(",s3,sprint", ",s3,march")
-            .replace(",s3,x", ",s3,sprint")
+            text.replace(",s3,march", ",s3,x").replace(",s3,sprint", ",s3,march").replace(",s3,x", ",s3,sprint")
         ),
     )
     overrides = [f"data.root={root}", "early_stopping.enabled=true", "model.schedule=null", "split.fold=0"]

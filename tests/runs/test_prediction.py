@@ -76,9 +76,7 @@ def test_a_timeline(mlp_run, evaluate, tmp_path):
 def test_a_folder_of_separate_recordings(mlp_run, evaluate, tmp_path):
     write_recording(tmp_path / "a.csv", 1.2)
     write_recording(tmp_path / "b.csv", 2.9)
-    timeline = pl.read_csv(
-        evaluate("task=predict", f"run={mlp_run.path}", f"input={tmp_path}").path / "timeline.csv"
-    )
+    timeline = pl.read_csv(evaluate("task=predict", f"run={mlp_run.path}", f"input={tmp_path}").path / "timeline.csv")
     assert set(timeline.select("recording", "predicted").rows()) == {("a.csv", "stroll"), ("b.csv", "sprint")}
 
 
@@ -117,7 +115,5 @@ def test_a_window_is_predicted_as_soon_as_it_is_complete(model):
 def test_smoothing_and_bouts_respect_gaps():
     times = np.array([[0, 2], [1, 3], [2, 4], [50, 52.0]])
     assert smoothed(np.array([[0], [3], [0], [9.0]]), times, 2).ravel().tolist() == [1.5, 1, 1.5, 9]
-    windows = pl.DataFrame(
-        {"start_s": times[:, 0], "end_s": times[:, 1], "predicted": list("aabb"), "confidence": 1.0}
-    )
+    windows = pl.DataFrame({"start_s": times[:, 0], "end_s": times[:, 1], "predicted": list("aabb"), "confidence": 1.0})
     assert bouts(windows).drop("confidence").rows() == [(0, 2.5, "a"), (2.5, 4, "b"), (50, 52, "b")]

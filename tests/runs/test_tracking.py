@@ -19,9 +19,7 @@ def records(path):
 
 def history(run):
     rows = (record.history.item for record in run if record.HasField("history"))
-    return [
-        {item.key or ".".join(item.nested_key): json.loads(item.value_json) for item in row} for row in rows
-    ]
+    return [{item.key or ".".join(item.nested_key): json.loads(item.value_json) for item in row} for row in rows]
 
 
 def test_without_a_login_each_fold_and_the_summary_are_logged_offline(command, table, tmp_path):

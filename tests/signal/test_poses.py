@@ -24,9 +24,7 @@ def test_a_pose_ignores_heading_and_sign(seed):
     body = {name: Rotation.random(9, seed + k) for k, name in enumerate(["left_arm", "torso", "right_arm"])}
     heading, rng = Rotation.random(9, seed + 7), np.random.default_rng(seed)
     plain = poses.relative_to_torso({name: as_rows(r) for name, r in body.items()})
-    turned = poses.relative_to_torso(
-        {name: as_rows(heading * r) * rng.choice([-1, 1], 9) for name, r in body.items()}
-    )
+    turned = poses.relative_to_torso({name: as_rows(heading * r) * rng.choice([-1, 1], 9) for name, r in body.items()})
     assert list(plain) == ["left_arm", "right_arm"]
     assert all(np.allclose(plain[name], turned[name]) for name in plain)
 

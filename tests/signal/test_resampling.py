@@ -34,6 +34,4 @@ def test_a_constant_stays_exact(step, length):
 
 def test_gravity_is_removed_and_movement_kept():
     movement = wave(np.arange(1000) / 50, 2)
-    np.testing.assert_allclose(
-        linear_acceleration(movement + 9.81, 50)[:, 70:-70], movement[:, 70:-70], atol=0.01
-    )
+    np.testing.assert_allclose(linear_acceleration(movement + 9.81, 50)[:, 70:-70], movement[:, 70:-70], atol=0.01)

@@ -46,15 +46,12 @@ def test_every_segment_is_tested_once(segments, splitter, n_folds, kept_apart):
     found = folds(splitter, segments)
     assert len({fold.name for fold in found}) == n_folds
     assert sorted(np.concatenate([fold.test for fold in found])) == list(range(len(segments)))
-    assert not any(
-        values(segments, fold.train, kept_apart) & values(segments, fold.test, kept_apart) for fold in found
-    )
+    assert not any(values(segments, fold.train, kept_apart) & values(segments, fold.test, kept_apart) for fold in found)
 
 
 def test_one_to_one_keeps_to_one_subject(segments):
     assert all(
-        len(values(segments, np.r_[fold.train, fold.test])) == 1
-        for fold in folds(personal.OneToOne(), segments)
+        len(values(segments, np.r_[fold.train, fold.test])) == 1 for fold in folds(personal.OneToOne(), segments)
     )
     assert len(folds(personal.OneToOne(), segments.take(np.arange(4)))) == 4
 
@@ -67,9 +64,7 @@ def test_subsampling_takes_two_thirds_of_each_subject_and_class(segments):
 
 def test_holdout_balances_a_column(segments):
     found = folds(subjects.SubjectHoldout(balance="gender"), segments)
-    assert all(
-        len(values(segments, fold.test)) == len(values(segments, fold.test, "gender")) == 2 for fold in found
-    )
+    assert all(len(values(segments, fold.test)) == len(values(segments, fold.test, "gender")) == 2 for fold in found)
     assert len({frozenset(values(segments, fold.test)) for fold in found}) > 4
     with pytest.raises(HarlabError, match="one placement for each subject"):
         folds(subjects.SubjectHoldout(balance="placement"), segments)
@@ -77,8 +72,7 @@ def test_holdout_balances_a_column(segments):
 
 def test_calibration_precedes_a_gap_and_one_fixed_test_set(segments):
     none, some = (
-        folds(personal.Calibrated(seconds, reserved_s=10, gap_s=3, weight=2), segments)[0]
-        for seconds in (0, 6)
+        folds(personal.Calibrated(seconds, reserved_s=10, gap_s=3, weight=2), segments)[0] for seconds in (0, 6)
     )
     own, tested = segments.table[some.train].filter(subject="s1"), segments.table[some.test]
     assert (none.test == some.test).all()

@@ -67,9 +67,7 @@ def audit(bouts: Segments) -> Audit:
     for recording in recordings:
         signal, name = recording.signal[rows], recording.name
         low, high = signal.min(axis=1), signal.max(axis=1)
-        moments.append(
-            (signal.sum(axis=1, dtype=float), np.square(signal, dtype=float).sum(axis=1), low, high)
-        )
+        moments.append((signal.sum(axis=1, dtype=float), np.square(signal, dtype=float).sum(axis=1), low, high))
         for row in np.flatnonzero(low == high):
             places["flat channels"][f"{name} {bouts.channel_names[row]}"] += 1
         zero = ~signal.any(axis=0)
@@ -106,9 +104,7 @@ def _runs(mask: np.ndarray, shortest: float) -> int:
 
 def _varying_blocks(signal: np.ndarray, length: int) -> Iterator[str]:
     """Hashes of stretches that start where the content says, so a copy is found at any offset."""
-    bits = signal.view(np.uint32).sum(axis=0, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(
-        40
-    )
+    bits = signal.view(np.uint32).sum(axis=0, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(40)
     for start in np.flatnonzero(bits[: max(0, len(bits) - length + 1)] % np.uint64(length // 2) == 0):
         block = signal[:, start : start + length]
         if (block[:, 1:] != block[:, :-1]).any(axis=0).mean() > 0.9:
@@ -119,10 +115,7 @@ def _imbalances(minutes: pl.DataFrame) -> Iterator[Finding]:
     present = set(minutes.select("subject", "label").rows())
     subjects, labels = (minutes[column].unique(maintain_order=True) for column in ("subject", "label"))
     absent = [
-        f"{subject} has no {label}"
-        for subject in subjects
-        for label in labels
-        if (subject, label) not in present
+        f"{subject} has no {label}" for subject in subjects for label in labels if (subject, label) not in present
     ]
     yield Finding("activities that a subject lacks", len(absent), absent)
     for column, noun in (("label", "classes"), ("subject", "subjects")):

@@ -96,7 +96,8 @@ def paired_tests(runs: list[FinishedRun], metric: str) -> pl.DataFrame:
         families[_test_set(run, by_recording)].append(run)
     if len(families) > 1:
         warn(
-            f"Paired tests are refused between runs whose test sets differ. These {len(runs)} runs have {len(families)} test sets."
+            "Paired tests are refused between runs whose test sets differ. "
+            f"These {len(runs)} runs have {len(families)} test sets."
         )
     rows = []
     for family in families.values():
@@ -105,11 +106,7 @@ def paired_tests(runs: list[FinishedRun], metric: str) -> pl.DataFrame:
         if len(ranked) > 1 and len(scores[ranked[0]]) < 2:
             warn("Paired tests need at least two test subjects.")
             continue
-        pairs = (
-            combinations(ranked, 2)
-            if len(ranked) <= _ALL_PAIRS_UP_TO
-            else ((ranked[0], run) for run in ranked[1:])
-        )
+        pairs = combinations(ranked, 2) if len(ranked) <= _ALL_PAIRS_UP_TO else ((ranked[0], run) for run in ranked[1:])
         for a, b in pairs:
             level = "recording" if by_recording else a.results["segment"]
             rows.append(
@@ -123,12 +120,8 @@ def paired_tests(runs: list[FinishedRun], metric: str) -> pl.DataFrame:
                 )
             )
     columns = {"run": pl.String, "against": pl.String, "scored_by": pl.String, "subjects": pl.Int64}
-    tests = pl.DataFrame(
-        rows, columns | dict.fromkeys(["difference", "t_p", "wilcoxon_p"], pl.Float64), orient="row"
-    )
-    return tests.with_columns(
-        **{f"{name}_holm": holm(tests[name].to_numpy()) for name in ("t_p", "wilcoxon_p")}
-    )
+    tests = pl.DataFrame(rows, columns | dict.fromkeys(["difference", "t_p", "wilcoxon_p"], pl.Float64), orient="row")
+    return tests.with_columns(**{f"{name}_holm": holm(tests[name].to_numpy()) for name in ("t_p", "wilcoxon_p")})
 
 
 def _scored(run: FinishedRun, by_recording: bool) -> pl.DataFrame:
@@ -176,17 +169,13 @@ def _gaps(runs: list[FinishedRun], metric: str) -> pl.DataFrame:
         "unseen": pl.String,
         "unseen_score": pl.Float64,
     }
-    return pl.DataFrame(rows, schema, orient="row").with_columns(
-        gap=pl.col("shared_score") - pl.col("unseen_score")
-    )
+    return pl.DataFrame(rows, schema, orient="row").with_columns(gap=pl.col("shared_score") - pl.col("unseen_score"))
 
 
 def _best_by_size(runs: list[FinishedRun], factors: list[str], metric: str) -> pl.DataFrame:
     rows = []
     for key in (key for key in ("data.units", "data.sensors", "data.subjects") if key in factors):
-        for name, group in _alike_but_for(
-            [run for run in runs if isinstance(run.choices.get(key), list)], key
-        ):
+        for name, group in _alike_but_for([run for run in runs if isinstance(run.choices.get(key), list)], key):
             for size in sorted({len(run.choices[key]) for run in group}):
                 sized = [run for run in group if len(run.choices[key]) == size]
                 best = max(sized, key=lambda run: run.results[metric])

@@ -28,11 +28,7 @@ class FinishedRun:
 
     @property
     def name(self) -> str:
-        parts = [
-            value if key in _LEADING else f"{short(key)}={value}"
-            for key, value in self.factors.items()
-            if value
-        ]
+        parts = [value if key in _LEADING else f"{short(key)}={value}" for key, value in self.factors.items() if value]
         return ", ".join(parts) or self.results["model"]
 
     @cached_property
@@ -47,9 +43,7 @@ def short(key: str) -> str:
 def find_runs(paths: Sequence[str | Path]) -> tuple[list[FinishedRun], list[str]]:
     """The runs at or under the paths, and the keys that vary. Unfinished and untested runs are left out."""
     runs = []
-    for path in dict.fromkeys(
-        found for given in paths for found in _run_paths(Path(str(given)).expanduser())
-    ):
+    for path in dict.fromkeys(found for given in paths for found in _run_paths(Path(str(given)).expanduser())):
         folder, file = RunFolder.existing(path), path / "results.json"
         if not file.exists() or not (results := read_json(file))["complete"]:
             warn(f"Left out {path}, which is unfinished. Repeat its command to finish it.")
@@ -64,18 +58,14 @@ def find_runs(paths: Sequence[str | Path]) -> tuple[list[FinishedRun], list[str]
             "protocol": results["protocol"],
         }
         runs.append(FinishedRun(folder, results, essential(folder.settings) | named))
-    require(
-        runs, "None of the runs has finished a test, so there is nothing to compare. Repeat their commands."
-    )
+    require(runs, "None of the runs has finished a test, so there is nothing to compare. Repeat their commands.")
     return runs, _assign_factors(runs)
 
 
 def _run_paths(path: Path) -> Iterator[Path]:
     require(path.is_dir(), f"{path} is not a folder. Give run folders, or a sweep's folder.")
     plans = (
-        [path / "run.json"]
-        if (path / "run.json").exists()
-        else [*path.glob("*/run.json"), *path.glob("*/*/run.json")]
+        [path / "run.json"] if (path / "run.json").exists() else [*path.glob("*/run.json"), *path.glob("*/*/run.json")]
     )
     found = [plan.parent for plan in plans if "folds" in read_json(plan)]
     require(found, f"{path} holds no run of train.py.")

@@ -35,9 +35,7 @@ def preprocess(x: np.ndarray, kind: str) -> np.ndarray:
     if kind == "unit_range":
         low, span = x.min(axis=-1, keepdims=True), np.ptp(x, axis=-1, keepdims=True)
         return (2 * (x - low) - span) / np.where(span > 0, span, 1)
-    return (x - x.mean(axis=-1, keepdims=True, dtype=float) if kind == "zero_mean" else z_scores(x)).astype(
-        np.float32
-    )
+    return (x - x.mean(axis=-1, keepdims=True, dtype=float) if kind == "zero_mean" else z_scores(x)).astype(np.float32)
 
 
 @dataclass(frozen=True)
@@ -67,7 +65,8 @@ class Sequences:
         )
         if length < max(lengths) and not length_s:
             warn(
-                f"The sequences differ in length, so all were cut to the shortest, {length / bouts.rate_hz:g} s (task.length_s)."
+                f"The sequences differ in length, so all were cut to the shortest, {length / bouts.rate_hz:g} s "
+                "(task.length_s)."
             )
         signals = {key: signal[:, :length] for key, signal in joined.items() if signal.shape[1] >= length}
         subjects, activities = codes(bouts.table, "subject")[0], list(dict.fromkeys(bouts.table["label"]))
@@ -129,9 +128,7 @@ def measure(
     """
     for kind in dtw_preprocessings:
         check_choice("preprocessing", kind, PREPROCESSINGS)
-    jobs = [
-        job for job in _jobs(sequences, window_s, dtw_preprocessings if dtw else None) if len(job.members) > 1
-    ]
+    jobs = [job for job in _jobs(sequences, window_s, dtw_preprocessings if dtw else None) if len(job.members) > 1]
     tables = []
     with progress("Distances", sum(job.n_cells for job in jobs)) as advance:
         for job in jobs:
@@ -158,9 +155,7 @@ def _jobs(sequences: Sequences, window_s: float, dtw_preprocessings: Sequence[st
                 *form,
             )
     for subject, distance in product(subjects, [*_LOCKSTEP, *["dtw"] * (dtw_preprocessings is not None)]):
-        own = {
-            activity: signals[subject, activity] for activity in activities if (subject, activity) in signals
-        }
+        own = {activity: signals[subject, activity] for activity in activities if (subject, activity) in signals}
         yield _Job("between_activities", "sequences", subject, own, "zero_mean", distance)
     for ((subject, activity), signal), form in product(signals.items(), forms):
         half = signal.shape[1] // 2
@@ -190,9 +185,7 @@ def _aligned(left: np.ndarray, right: np.ndarray) -> Entry:
     return Entry({"values": paired_dtw(left, right)})
 
 
-def _table(
-    job: _Job, a: np.ndarray, b: np.ndarray, values: np.ndarray, channel_names: Sequence[str]
-) -> pl.DataFrame:
+def _table(job: _Job, a: np.ndarray, b: np.ndarray, values: np.ndarray, channel_names: Sequence[str]) -> pl.DataFrame:
     channels = list(channel_names) if job.source == "sequences" else [""]
     values = values if job.source == "sequences" else values.mean(axis=1)
     names = np.array(list(job.members))
@@ -201,7 +194,5 @@ def _table(
         "b": names[b].repeat(len(channels)),
         "channel": channels * len(a),
     }
-    constants = {
-        key: pl.lit(getattr(job, key)) for key in ("study", "source", "preprocessing", "distance", "within")
-    }
+    constants = {key: pl.lit(getattr(job, key)) for key in ("study", "source", "preprocessing", "distance", "within")}
     return pl.DataFrame(pairs | {"value": values.ravel()}).with_columns(**constants)

@@ -28,9 +28,7 @@ def torso_axes(sequences: Sequences, standing: str) -> dict[str, str]:
         if name_key(activity) == name_key(standing)
     ]
     if len(units) > 1 and not means:
-        warn(
-            f"There is no activity '{standing}' to find the mounting from, so axes are as recorded (task.standing)."
-        )
+        warn(f"There is no activity '{standing}' to find the mounting from, so axes are as recorded (task.standing).")
     if len(units) < 2 or not means:
         return {}
     torso = "torso" if "torso" in units else units[0]
@@ -50,9 +48,7 @@ def torso_axes(sequences: Sequences, standing: str) -> dict[str, str]:
         agreement = (target / _lengths(target)).T @ (own / _lengths(own)) / max(1, len(own))
         best = max(
             rotations,
-            key=lambda matrix: (
-                (matrix * agreement).sum() + (0.0 if "mag" in shared else 0.02) * matrix.trace()
-            ),
+            key=lambda matrix: (matrix * agreement).sum() + (0.0 if "mag" in shared else 0.02) * matrix.trace(),
         )
         axes[unit] = " ".join("-+"[int(column.sum() > 0)] + "xyz"[abs(column).argmax()] for column in best.T)
     return axes
@@ -78,9 +74,7 @@ def between_subjects(distances: pl.DataFrame) -> pl.DataFrame:
 
 def most_representative(subjects: pl.DataFrame) -> pl.DataFrame:
     """Equations 15 and 16."""
-    return subjects.group_by(FORM, maintain_order=True).agg(
-        pl.col("subject", "value").get(pl.col("value").arg_min())
-    )
+    return subjects.group_by(FORM, maintain_order=True).agg(pl.col("subject", "value").get(pl.col("value").arg_min()))
 
 
 def per_activity(distances: pl.DataFrame) -> pl.DataFrame:
@@ -89,16 +83,12 @@ def per_activity(distances: pl.DataFrame) -> pl.DataFrame:
 
 
 def within_subjects(distances: pl.DataFrame) -> pl.DataFrame:
-    return _mean(_study(distances, "within_subject"), "a", "within").rename(
-        {"a": "subject", "within": "activity"}
-    )
+    return _mean(_study(distances, "within_subject"), "a", "within").rename({"a": "subject", "within": "activity"})
 
 
 def between_activities(distances: pl.DataFrame, axes: Mapping[str, str]) -> pl.DataFrame:
     """Equations 19 to 26: the mean and deviation over pairs of activities, averaged ``by`` subject, unit and axis."""
-    each = _study(distances, "between_activities").group_by(
-        "distance", "within", "channel", maintain_order=True
-    )
+    each = _study(distances, "between_activities").group_by("distance", "within", "channel", maintain_order=True)
     table = each.agg(mean=pl.mean("value"), deviation=pl.std("value", ddof=0))
     channels = {name: Channel.parse(name) for name in table["channel"].unique(maintain_order=True)}
 
@@ -112,8 +102,6 @@ def between_activities(distances: pl.DataFrame, axes: Mapping[str, str]) -> pl.D
         "axis": pl.col("channel").replace_strict({name: on_torso(c) for name, c in channels.items()}),
     }
     return pl.concat(
-        table.group_by("distance", by=pl.lit(by), name=name, maintain_order=True).agg(
-            pl.mean("mean", "deviation")
-        )
+        table.group_by("distance", by=pl.lit(by), name=name, maintain_order=True).agg(pl.mean("mean", "deviation"))
         for by, name in names.items()
     )

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def subsets(kind: str, smallest: int = 1, most_per_size: int = 100, *, _root_: DictConfig) -> str:
-    """``${subsets:units}``, ``sensors`` or ``subjects``: every combination, or a seeded draw where there are too many."""
+    """``${subsets:units}``, ``sensors`` or ``subjects``: every combination, or a seeded draw of them."""
     from harlab.recordings.channels import Channel
 
     check_choice("kind of subset", kind, ["units", "sensors", "subjects"])
@@ -51,9 +51,7 @@ def placements(*, _root_: DictConfig) -> str:
 def _quoted(name: str) -> str:
     return (
         name
-        if name.isidentifier()
-        and name.isascii()
-        and name.lower() not in ("null", "true", "false", "inf", "nan")
+        if name.isidentifier() and name.isascii() and name.lower() not in ("null", "true", "false", "inf", "nan")
         else json.dumps(name, ensure_ascii=False)
     )
 

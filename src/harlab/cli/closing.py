@@ -48,6 +48,4 @@ def close_briefly(folder: RunFolder, results: Results) -> None:
     page = run_page(results)
     add_settings(page, folder.settings)
     page.write(folder.path / "report.html")
-    say(
-        f"{folder.path.name}: accuracy {percent(results['accuracy'])}%, macro-F1 {percent(results['macro_f1'])}%"
-    )
+    say(f"{folder.path.name}: accuracy {percent(results['accuracy'])}%, macro-F1 {percent(results['macro_f1'])}%")

@@ -41,7 +41,7 @@ def resolved(config: Any) -> dict[str, Any]:
 def begin(config: DictConfig) -> dict[str, Any]:
     """Set up this process, which may be a launcher's worker, and resolve the settings."""
     silence_libraries()
-    warnings.showwarning = lambda message, *_, **__: say(f"Note: {message}", "yellow")  # type: ignore[assignment]
+    warnings.showwarning = lambda message, *_, **__: say(f"Note: {message}", "yellow")
     if str(Path.cwd()) not in sys.path:
         sys.path.append(str(Path.cwd()))  # for the user's own `_target_` classes
     settings = _completed(resolved(config), HydraConfig.get().runtime.choices)
@@ -68,9 +68,7 @@ def _completed(settings: dict[str, Any], choices: Mapping[str, Any]) -> dict[str
     if settings["run_dir"] is None:
         names = [settings[group]["name"] for group in (["task"] if "task" in settings else ["data", "model"])]
         stem = f"runs/{datetime.now():%Y-%m-%d_%H-%M-%S}_{file_name('_'.join(names))}"
-        settings["run_dir"] = (
-            f"{stem}_{secrets.token_hex(2)}"  # commands started in one second must not collide
-        )
+        settings["run_dir"] = f"{stem}_{secrets.token_hex(2)}"  # commands started in one second must not collide
     return settings | {"run_dir": str(settings["run_dir"])}
 
 

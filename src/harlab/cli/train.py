@@ -10,9 +10,8 @@ from harlab.console import count, say
 
 
 def main() -> None:
-    with short_errors():
-        with sweep.conducted():
-            launch("train", job)
+    with short_errors(), sweep.conducted():
+        launch("train", job)
 
 
 def job(config: DictConfig) -> None:

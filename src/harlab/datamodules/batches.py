@@ -22,9 +22,7 @@ class Batches:
     Batches are of nearly equal size, so the last is never a remnant that upsets batch normalisation.
     """
 
-    def __init__(
-        self, examples: Examples, classes: Sequence[str], size: int, seed: int | None = None
-    ) -> None:
+    def __init__(self, examples: Examples, classes: Sequence[str], size: int, seed: int | None = None) -> None:
         y = np.searchsorted(np.array(classes, object), examples.classes)[examples.y]
         self.data = Batch(*map(torch.from_numpy, (examples.x, examples.lengths, y)))
         self.size, self.seed, self.epoch = size, seed, 0
@@ -39,11 +37,7 @@ class Batches:
 
     def __iter__(self) -> Iterator[Batch]:
         n, (rank, processes) = len(self.data.y), self._share()
-        order = (
-            np.arange(n)
-            if self.seed is None
-            else np.random.default_rng([self.seed, self.epoch]).permutation(n)
-        )
+        order = np.arange(n) if self.seed is None else np.random.default_rng([self.seed, self.epoch]).permutation(n)
         own = torch.from_numpy(order[: n - n % processes][rank::processes].copy())
         for rows in own.tensor_split(len(self)):
             yield Batch(*(tensor.index_select(0, rows) for tensor in self.data))

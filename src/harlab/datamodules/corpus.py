@@ -39,15 +39,11 @@ class Corpus:
         self._everything = segmenter.cut(self.dataset, channel_names)
         self.segments = self._everything.within(selection.bouts(self._everything.bouts))
         require(len(self.segments), segmenter.shortfall(self.segments.longest_unbroken_s()))
-        self.fingerprint = digest(
-            dataset.fingerprint, self.segments.bouts.select("recording", "first").rows()
-        )
+        self.fingerprint = digest(dataset.fingerprint, self.segments.bouts.select("recording", "first").rows())
         self.classes: list[str] = self.segments.table["label"].unique(maintain_order=True).to_list()
         self.notes = [*dataset.notes, *self._unused()]
 
-    def examples(
-        self, extractor: Extractor | None, changed: "tuple[Augmentation, int] | None" = None
-    ) -> Examples:
+    def examples(self, extractor: Extractor | None, changed: "tuple[Augmentation, int] | None" = None) -> Examples:
         """``changed`` asks for a numbered copy under an augmentation, in place of the segments themselves."""
         if extractor is None:
             return Examples(self.segments)
@@ -57,16 +53,12 @@ class Corpus:
 
         def build() -> Entry:
             return Entry(
-                {
-                    "values": (
-                        changed[0].copy(extractor, source, changed[1]) if changed else extractor(source)
-                    ).x
-                }
+                {"values": (changed[0].copy(extractor, source, changed[1]) if changed else extractor(source)).x}
             )
 
-        values = self.cache.fetch(
-            "features", (self._key(extractor), source.channel_names, changed), build
-        ).arrays["values"]
+        values = self.cache.fetch("features", (self._key(extractor), source.channel_names, changed), build).arrays[
+            "values"
+        ]
         if len(self.segments) < len(source):
             values = values[self.segments.table["row"].to_numpy()]
         names = extractor.names(self.segments.channel_names)
@@ -97,9 +89,7 @@ class Corpus:
         if unused.is_empty():
             return []
         totals = dict(self.segments.bouts["label"].value_counts().rows())
-        shares = [
-            f"{label} {n / totals[label]:.0%}" for label, n in sorted(unused["label"].value_counts().rows())
-        ]
+        shares = [f"{label} {n / totals[label]:.0%}" for label, n in sorted(unused["label"].value_counts().rows())]
         return [
             f"{count(len(unused), 'recording')} or intervals gave no {self.segmenter.noun} and went unused, such as "
             f"{unused['recording'][0]}. The share of each class: {listing(shares)}."

@@ -30,9 +30,7 @@ class ActivityDataModule(LightningDataModule):
         self.examples = corpus.examples(preparation.extractor)
         changes = preparation.augmentation
         self._copies = [
-            corpus.examples(preparation.extractor, (changes, k)).x
-            for k in range(preparation.copies)
-            if changes
+            corpus.examples(preparation.extractor, (changes, k)).x for k in range(preparation.copies) if changes
         ]
 
     def use_fold(
@@ -44,16 +42,12 @@ class ActivityDataModule(LightningDataModule):
         self.validation = None
         if validation is not None:
             known = self.examples.segments.table[validation].select(pl.col("label").is_in(self.train.classes))
-            self.validation = preparation.transform(
-                self.examples.take(validation[known.to_series().to_numpy()])
-            )
+            self.validation = preparation.transform(self.examples.take(validation[known.to_series().to_numpy()]))
 
     def _fit(self, preparation: Preparation, rows: np.ndarray) -> Examples:
         """A PCA is costly and its result small, so runs that share one share it through the cache."""
         if not preparation.pca or not preparation.keeps_rows:
-            return preparation.fit_transform(
-                self.examples.take(rows), (x[rows] for x in self._copies), self.seed
-            )
+            return preparation.fit_transform(self.examples.take(rows), (x[rows] for x in self._copies), self.seed)
 
         def build() -> Entry:
             with collected_notes() as notes:

@@ -94,10 +94,7 @@ def nearest_dtw(x: Batch, y: Batch, k: int = 1, *, band: int | None = None) -> t
     check_band(band)
     x, y = uniform(x, y)
     require(1 <= k <= len(y), f"k must be from 1 to the number of series in y, {len(y)}, not {k}.")
-    found = [
-        _nearest(x[start : start + _QUERIES_AT_ONCE], y, k, band)
-        for start in range(0, len(x), _QUERIES_AT_ONCE)
-    ]
+    found = [_nearest(x[start : start + _QUERIES_AT_ONCE], y, k, band) for start in range(0, len(x), _QUERIES_AT_ONCE)]
     return np.concatenate([indices for indices, _ in found]), np.concatenate([values for _, values in found])
 
 
@@ -121,9 +118,7 @@ def slopes(series: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray((here - before + (after - before) / 2) / 2)
 
 
-def _kernel(
-    x: np.ndarray, y: np.ndarray, band: int | None, limits: np.ndarray | None = None
-) -> tiling.Kernel:
+def _kernel(x: np.ndarray, y: np.ndarray, band: int | None, limits: np.ndarray | None = None) -> tiling.Kernel:
     grid = Grid.of(x, y, band)
 
     def kernel(tile: tiling.Tile) -> np.ndarray:

@@ -32,9 +32,7 @@ def _next_row(above: Any, diagonal: Any, cost: Any, column: np.ndarray, i: int) 
 
 
 @njit(cache=True, nogil=True)
-def dtw_blocks(
-    xs: np.ndarray, ys: np.ndarray, pairs: np.ndarray, grid: Grid, limits: np.ndarray
-) -> np.ndarray:
+def dtw_blocks(xs: np.ndarray, ys: np.ndarray, pairs: np.ndarray, grid: Grid, limits: np.ndarray) -> np.ndarray:
     """Align ``xs[a]`` with ``ys[b]`` for each row (a, b) of ``pairs``, giving ``(len(pairs), LANES)``.
 
     A block whose lanes must all end above ``limits[a]`` is abandoned, and gives infinity.
@@ -50,9 +48,7 @@ def dtw_blocks(
             top, bottom = rows_of_strip(grid, j)
             row, least, diagonal = (infinity, infinity, infinity, infinity), infinity, load(column, top)
             store(column, top, infinity)
-            if grid.channels == 1 and within_band(
-                grid, top, bottom, j
-            ):  # Costs this cheap are not worth storing.
+            if grid.channels == 1 and within_band(grid, top, bottom, j):  # Costs this cheap are not worth storing.
                 samples = load_four(y, j, 1)
                 for i in range(top, bottom):
                     cost = add_squares((zero, zero, zero, zero), load(x, i), samples)
@@ -63,9 +59,7 @@ def dtw_blocks(
                     stop = min(first + ROWS, bottom)
                     fill_costs(x, y, grid, first, stop, j, costs)
                     for i in range(first, stop):
-                        row, diagonal = _next_row(
-                            row, diagonal, load_four(costs, (i - first) * STRIP, 1), column, i
-                        )
+                        row, diagonal = _next_row(row, diagonal, load_four(costs, (i - first) * STRIP, 1), column, i)
                         least = minimum(least, row[3])
             if j + STRIP >= grid.n_columns:
                 store_four(costs, 0, row)

@@ -10,7 +10,7 @@ import numpy as np
 
 from harlab.errors import HarlabError, require
 
-Batch = np.ndarray | Sequence[np.ndarray]
+Batch = Any  # an array or a tensor (n, channels, time), or a sequence of (channels, time) arrays
 _LARGEST_SINGLE = 1e9  # beyond this, or its inverse, sums of squares may leave float32's range
 
 
@@ -36,9 +36,7 @@ def check_shapes(x_shape: Sequence[int], y_shape: Sequence[int]) -> None:
     for name, shape in (("x", x_shape), ("y", y_shape)):
         require(len(shape) == 3, f"{name} must have the shape (n, channels, time), not {tuple(shape)}.")
         require(all(shape), f"{name} is empty: its shape is {tuple(shape)}.")
-    require(
-        x_shape[1] == y_shape[1], f"x has {x_shape[1]} channels and y has {y_shape[1]}. They must be equal."
-    )
+    require(x_shape[1] == y_shape[1], f"x has {x_shape[1]} channels and y has {y_shape[1]}. They must be equal.")
 
 
 def check_memory(n_bytes: int, what: str) -> None:
@@ -48,7 +46,8 @@ def check_memory(n_bytes: int, what: str) -> None:
         return
     require(
         n_bytes < 0.8 * installed,
-        f"{what} needs {n_bytes / 1e9:,.1f} GB of memory, and this machine has {installed / 1e9:.1f} GB. Work in parts.",
+        f"{what} needs {n_bytes / 1e9:,.1f} GB of memory, and this machine has {installed / 1e9:.1f} GB. "
+        "Work in parts.",
     )
 
 
@@ -71,13 +70,9 @@ def grouped(x: Batch, y: Batch | None) -> tuple[list[Group], list[Group]]:
         check_shapes(xs[0].series.shape, group.series.shape)
     largest = max(_largest("x", xs), 0 if y is None else _largest("y", ys))
     single = all(group.series.dtype in (np.float16, np.float32) for group in xs + ys)
-    dtype = (
-        np.float32
-        if single and (largest == 0 or 1 / _LARGEST_SINGLE < largest < _LARGEST_SINGLE)
-        else np.float64
-    )
-    xs = [Group(rows, np.require(series, dtype, "CW")) for rows, series in xs]
-    return xs, xs if y is None else [Group(rows, np.require(series, dtype, "CW")) for rows, series in ys]
+    dtype = np.float32 if single and (largest == 0 or 1 / _LARGEST_SINGLE < largest < _LARGEST_SINGLE) else np.float64
+    xs = [Group(rows, np.require(series, dtype, ["C", "W"])) for rows, series in xs]
+    return xs, xs if y is None else [Group(rows, np.require(series, dtype, ["C", "W"])) for rows, series in ys]
 
 
 def uniform(x: Batch, y: Batch | None) -> tuple[np.ndarray, np.ndarray]:

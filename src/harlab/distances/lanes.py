@@ -29,7 +29,7 @@ class Grid(NamedTuple):
     behind: int
 
     @classmethod
-    def of(cls, x: np.ndarray, y: np.ndarray, band: int | None) -> "Grid":
+    def of(cls, x: Any, y: Any, band: int | None) -> "Grid":
         """The band widens by the difference in length, which keeps the last cell reachable."""
         n_rows, n_columns = x.shape[-1], y.shape[-1]
         radius = n_rows + n_columns if band is None else min(int(band), n_rows + n_columns)
@@ -130,9 +130,7 @@ def store_four(array: np.ndarray, first: int, four: Any) -> None:
 
 
 @njit(forceinline=True)
-def fill_costs(
-    x: np.ndarray, y: np.ndarray, grid: Grid, first: int, stop: int, j: int, costs: np.ndarray
-) -> None:
+def fill_costs(x: np.ndarray, y: np.ndarray, grid: Grid, first: int, stop: int, j: int, costs: np.ndarray) -> None:
     """The rows ``first:stop`` of the strip at column ``j``, in squares of 4 × 4 that stay in registers."""
     channels, zero = grid.channels, filled(y, 0)
     for i in range(first, stop, 4):

@@ -42,9 +42,9 @@ def sax(standardised: np.ndarray, word_length: int, alphabet: int) -> np.ndarray
     >>> sax(np.array([-2.0, -1.0, 0.1, 0.1, 1.0, 2.0]), 3, 3).tolist()
     [0, 1, 2]
     """
-    return np.searchsorted(
-        breakpoints(alphabet), piecewise_means(standardised, word_length), side="right"
-    ).astype(np.uint8)
+    return np.searchsorted(breakpoints(alphabet), piecewise_means(standardised, word_length), side="right").astype(
+        np.uint8
+    )
 
 
 def string_distances(a: np.ndarray, b: np.ndarray, distance: str, alphabet: int, length: int) -> np.ndarray:

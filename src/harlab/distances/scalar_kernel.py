@@ -53,9 +53,7 @@ def soft_value(x: np.ndarray, y: np.ndarray, grid: Grid, gamma: float) -> float:
 
 
 @njit(cache=True, nogil=True)
-def soft_gradient(
-    x: np.ndarray, y: np.ndarray, grid: Grid, gamma: float
-) -> tuple[float, np.ndarray, np.ndarray]:
+def soft_gradient(x: np.ndarray, y: np.ndarray, grid: Grid, gamma: float) -> tuple[float, np.ndarray, np.ndarray]:
     table = _soft_table(x, y, grid, gamma, grid.n_rows + 1)
     dx, dy = np.zeros(x.shape), np.zeros(y.shape)
     alignment = np.zeros((2, grid.n_columns + 1))

@@ -74,20 +74,17 @@ def store(_: Any, array: Any, row: Any, value: Any) -> Any:
 @intrinsic
 def filled(_: Any, like: Any, value: Any) -> Any:
     """``value`` in every lane, with the precision of the array or vector ``like``."""
-    return Vector(like.dtype)(like, like.dtype), lambda _, builder, __, arguments: _broadcast(
-        builder, arguments[1]
-    )
+    return Vector(like.dtype)(like, like.dtype), lambda _, builder, __, arguments: _broadcast(builder, arguments[1])
 
 
 @intrinsic
 def transpose(_: Any, source: Any, reads: Any, read_at: Any, target: Any, writes: Any, write_at: Any) -> Any:
-    """Transpose a square between flat arrays. Its row k starts at ``read_at + reads[k]`` or ``write_at + writes[k]``."""
+    """Transpose a square between flat arrays: row k is at ``read_at + reads[k]``, and ``write_at + writes[k]``."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         def rows(first: int) -> list[Any]:
             data, starts = (
-                context.make_array(signature.args[k])(context, builder, arguments[k]).data
-                for k in (first, first + 1)
+                context.make_array(signature.args[k])(context, builder, arguments[k]).data for k in (first, first + 1)
             )
             base, kind = (
                 builder.gep(data, [arguments[first + 2]]),
@@ -97,15 +94,10 @@ def transpose(_: Any, source: Any, reads: Any, read_at: Any, target: Any, writes
             return [builder.bitcast(builder.gep(base, [offset]), kind.as_pointer()) for offset in offsets]
 
         square, half = [builder.load(row, align=4) for row in rows(0)], LANES // 2
-        weaves = [
-            ir.Constant(_INTEGERS, [first + k // 2 + k % 2 * LANES for k in range(LANES)])
-            for first in (0, half)
-        ]
+        weaves = [ir.Constant(_INTEGERS, [first + k // 2 + k % 2 * LANES for k in range(LANES)]) for first in (0, half)]
         for _ in range(half.bit_length()):  # log₂(LANES) perfect shuffles are a transposition
             square = [
-                builder.shuffle_vector(square[k], square[k + half], weave)
-                for k in range(half)
-                for weave in weaves
+                builder.shuffle_vector(square[k], square[k + half], weave) for k in range(half) for weave in weaves
             ]
         for value, row in zip(square, rows(3), strict=True):
             builder.store(value, row, align=4)
@@ -127,9 +119,7 @@ def _call(builder: Any, name: str, *vectors: Any) -> Any:
     kind = vectors[0].type
     suffix = f"v{LANES}f{32 if kind.element == ir.FloatType() else 64}"
     signature = ir.FunctionType(kind, [kind] * len(vectors))
-    return builder.call(
-        cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.{suffix}"), vectors
-    )
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.{suffix}"), vectors)
 
 
 def _ldexp(builder: Any, value: Any, exponent: Any) -> Any:
@@ -149,9 +139,7 @@ def _mantissa(builder: Any, value: Any) -> Any:
 
 minimum = _lanewise(2, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
 maximum = _lanewise(2, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
-zero_below = _lanewise(
-    2, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a.type(None), a)
-)
+zero_below = _lanewise(2, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a.type(None), a))
 multiply_add = _lanewise(3, lambda builder, *vectors: _call(builder, "fmuladd", *vectors))
 rounded = _lanewise(1, lambda builder, a: _call(builder, "rint", a))
 # For positive, normal float32 values: value = mantissa · 2^exponent, and ldexp(value, k) = value · 2^k.

@@ -30,9 +30,7 @@ def soft_dtw(
 
     check_gamma(gamma)
     check_band(band)
-    return soft_dtw_of_tensors(
-        torch.as_tensor(x), torch.as_tensor(y), float(gamma), band, divergence, crossed=False
-    )
+    return soft_dtw_of_tensors(torch.as_tensor(x), torch.as_tensor(y), float(gamma), band, divergence, crossed=False)
 
 
 def pairwise_soft_dtw(
@@ -52,9 +50,7 @@ def pairwise_soft_dtw(
         from harlab.distances.soft_torch import soft_dtw_of_tensors
 
         x = torch.as_tensor(x)
-        return soft_dtw_of_tensors(
-            x, x if y is None else torch.as_tensor(y), gamma, band, divergence, crossed=True
-        )
+        return soft_dtw_of_tensors(x, x if y is None else torch.as_tensor(y), gamma, band, divergence, crossed=True)
     xs, ys = grouped(x, y)
     values = soft_arrays.pairwise_values(xs, ys, gamma, band)
     if divergence:

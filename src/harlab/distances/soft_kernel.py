@@ -91,9 +91,7 @@ def _forward(x: np.ndarray, y: np.ndarray, grid: Grid, gamma: float, scratch: An
     store_four(costs, STRIP, (a[1], b[1], c[1], d[1]))
     last, values = (grid.n_columns - 1) % STRIP, np.empty(LANES)
     for lane in range(LANES):
-        values[lane] = -gamma * (
-            math.log(np.float64(costs[last, lane])) + costs[STRIP + last, lane] * math.log(2)
-        )
+        values[lane] = -gamma * (math.log(np.float64(costs[last, lane])) + costs[STRIP + last, lane] * math.log(2))
     return values
 
 
@@ -103,9 +101,7 @@ def _scratch(grid: Grid, like: np.ndarray) -> Any:
 
 
 @njit(cache=True, nogil=True)
-def soft_dtw_blocks(
-    xs: np.ndarray, ys: np.ndarray, pairs: np.ndarray, grid: Grid, gamma: float
-) -> np.ndarray:
+def soft_dtw_blocks(xs: np.ndarray, ys: np.ndarray, pairs: np.ndarray, grid: Grid, gamma: float) -> np.ndarray:
     """Soft-DTW of ``xs[a]`` and ``ys[b]`` for each row (a, b) of ``pairs``, as ``(len(pairs), LANES)``."""
     out, scratch = np.empty((len(pairs), LANES)), _scratch(grid, ys)
     for index in range(len(pairs)):

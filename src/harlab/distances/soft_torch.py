@@ -49,9 +49,7 @@ class _Pairs(torch.autograd.Function):
 
     @staticmethod
     def forward(ctx: Any, x: Tensor, y: Tensor, gamma: float, band: int | None) -> Tensor:
-        values, dx, dy = map(
-            torch.from_numpy, soft_arrays.with_gradients(*uniform(x, y), np.ones(len(x)), gamma, band)
-        )
+        values, dx, dy = map(torch.from_numpy, soft_arrays.with_gradients(*uniform(x, y), np.ones(len(x)), gamma, band))
         ctx.save_for_backward(dx.to(x.dtype), dy.to(y.dtype))
         return values
 
@@ -93,9 +91,7 @@ def in_plain_torch(x: Tensor, y: Tensor, gamma: float, band: int | None, crossed
         with torch.autocast(x.device.type, enabled=False):
             return _sweep_diagonals(x[i], y[j], grid, gamma)
 
-    tiles = torch.arange(n_pairs, device=x.device).split(
-        max(1, _TILE_CELLS // (grid.n_rows * grid.n_columns))
-    )
+    tiles = torch.arange(n_pairs, device=x.device).split(max(1, _TILE_CELLS // (grid.n_rows * grid.n_columns)))
     values = torch.cat([checkpoint(tile, x, y, pairs, use_reentrant=False) for pairs in tiles])
     return values.reshape(len(x), len(y)) if crossed else values
 

@@ -14,9 +14,7 @@ from harlab.threads import in_threads, thread_count
 
 _MOST_WORK = 40_000_000  # in vector operations: a few hundredths of a second
 _LEAST_WORK = 1_000_000  # below this, a thread costs more than it saves
-_MOST_VALUES = (
-    400_000  # Larger buffers are mapped anew for each tile, and the page faults cost more than packing.
-)
+_MOST_VALUES = 400_000  # Larger buffers are mapped anew for each tile, and the page faults cost more than packing.
 _CELL_WORK = 6  # of the recurrence, in channels' worth
 _PACKING_WORK = 16  # for one sample of all lanes
 
@@ -77,9 +75,7 @@ def crossed(x: np.ndarray, y: np.ndarray, upper: bool = False) -> Plan:
 
     def tile(x_rows: np.ndarray, y_rows: np.ndarray) -> Tile:
         lanes_j, used = _in_lanes(y_rows)
-        b, a = np.nonzero(
-            (x_rows <= lanes_j[:, -1:]) | (not upper)
-        )  # a block stays in cache while the xs pass
+        b, a = np.nonzero((x_rows <= lanes_j[:, -1:]) | (not upper))  # a block stays in cache while the xs pass
         i = x_rows[a].repeat(LANES).reshape(-1, LANES)
         return Tile(
             pack_shared(x[x_rows]),
@@ -109,9 +105,7 @@ def all_pairs(x: np.ndarray, y: np.ndarray, upper: bool = False) -> Plan:
     n, m = len(x), len(y)
     n_blocks = -(-m // LANES)
     n_pairs, n_crossed = (
-        (n * (n + 1) // 2, sum(min(n, LANES * (b + 1)) for b in range(n_blocks)))
-        if upper
-        else (n * m, n * n_blocks)
+        (n * (n + 1) // 2, sum(min(n, LANES * (b + 1)) for b in range(n_blocks))) if upper else (n * m, n * n_blocks)
     )
     work = _block_work(x, y)
     if -(-n_pairs // LANES) * (work + _PACKING_WORK * (x[0].size + y[0].size)) > 0.8 * n_crossed * work:
@@ -137,9 +131,7 @@ def paired(
     return np.concatenate([values[tile.used] for tile, values in run(plan, kernel)])
 
 
-def matrix(
-    xs: list[Group], ys: list[Group], kernel_for: Callable[[np.ndarray, np.ndarray], Kernel]
-) -> np.ndarray:
+def matrix(xs: list[Group], ys: list[Group], kernel_for: Callable[[np.ndarray, np.ndarray], Kernel]) -> np.ndarray:
     """All pairs of two grouped batches. If they are one batch, half is computed and mirrored."""
     out = np.empty((sum(len(group.rows) for group in xs), sum(len(group.rows) for group in ys)))
     for a, (x_rows, x) in enumerate(xs):

@@ -9,7 +9,8 @@ from harlab.features.steps import Step
 
 ADAPTATION_NOTE = (
     "This model adapts to each person from all their unlabelled segments. It assumes that they do the same mix of "
-    "activities as the training subjects, and fails on a recording of few activities. Do not compare it with plain LOSO."
+    "activities as the training subjects, and fails on a recording of few activities. "
+    "Do not compare it with plain LOSO."
 )
 
 

@@ -66,9 +66,7 @@ class AltunFeatures(Extractor):
 
     def compute(self, windows: np.ndarray, rate_hz: float, channel_names: Sequence[str]) -> np.ndarray:
         step = max(1, _CHUNK_VALUES // windows[0].size)
-        return np.concatenate(
-            [_features(windows[i : i + step], rate_hz) for i in range(0, len(windows), step)]
-        )
+        return np.concatenate([_features(windows[i : i + step], rate_hz) for i in range(0, len(windows), step)])
 
 
 def _features(windows: np.ndarray, rate_hz: float) -> np.ndarray:

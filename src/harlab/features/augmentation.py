@@ -44,9 +44,7 @@ class Augmentation:
     def __call__(self, x: Tensor, channel_names: Sequence[str], draws: Tensor | None = None) -> Tensor:
         n, channels, _ = x.shape
         draws = torch.randn(n, self.n_draws(channel_names), device=x.device) if draws is None else draws
-        speeds, gain, offset, turns = draws.to(x.dtype).split(
-            [_WARP_KNOTS, channels, channels, channels], dim=1
-        )
+        speeds, gain, offset, turns = draws.to(x.dtype).split([_WARP_KNOTS, channels, channels, channels], dim=1)
         if self.time_warp:
             x = _warp(x, (self.time_warp * speeds[:, None]).exp())
         # Rotation and gain are one matrix for each example, so the signals are passed over once.
@@ -58,23 +56,17 @@ class Augmentation:
             index = torch.tensor(rows, device=x.device)
             mixing[:, index[:, None], index] = rotations[unit]
         size = torch.linalg.vector_norm(x, dim=2, keepdim=True) / math.sqrt(x.shape[2])
-        return torch.baddbmm(
-            self.offset * offset[..., None] * size, mixing * (1 + self.gain * gain[..., None]), x
-        )
+        return torch.baddbmm(self.offset * offset[..., None] * size, mixing * (1 + self.gain * gain[..., None]), x)
 
     def copy(self, extractor: Extractor, segments: Segments, number: int) -> Examples:
         """The features of a changed copy of each segment. No recording's changes depend on any other recording."""
         draws = np.empty((len(segments), self.n_draws(segments.channel_names)), np.float32)
         names = segments.table.select("recording").with_row_index("row").group_by("recording").agg("row")
         for name, rows in names.iter_rows():
-            draws[rows] = np.random.default_rng(int(digest(name, number), 16)).normal(
-                size=(len(rows), draws.shape[1])
-            )
+            draws[rows] = np.random.default_rng(int(digest(name, number), 16)).normal(size=(len(rows), draws.shape[1]))
 
         def vary(signals: np.ndarray, rows: np.ndarray) -> np.ndarray:
-            return self(
-                torch.from_numpy(signals), segments.channel_names, torch.from_numpy(draws[rows])
-            ).numpy()
+            return self(torch.from_numpy(signals), segments.channel_names, torch.from_numpy(draws[rows])).numpy()
 
         return extractor(segments, vary)
 

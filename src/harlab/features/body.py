@@ -33,11 +33,7 @@ def body_signal(
         pose = poses.relative_to_torso(segments)
         pose = poses.mirrored(pose) if mirror else pose
         pose = poses.limb_directions(pose) if form == "directions" else pose
-    return (
-        np.concatenate([signal[inertial_rows(channel_names)], *pose.values()], dtype=np.float32)
-        if pose
-        else signal
-    )
+    return np.concatenate([signal[inertial_rows(channel_names)], *pose.values()], dtype=np.float32) if pose else signal
 
 
 def inertial_scale(segments: Segments) -> tuple[np.ndarray, np.ndarray]:

@@ -33,10 +33,7 @@ class ChenShenFeatures(Extractor):
     def names(self, channel_names: Sequence[str]) -> list[str]:
         return [
             *(f"{channel}.{feature}" for channel in channel_names for feature in _PER_CHANNEL),
-            *(
-                f"{channel_names[a]}.correlation_{channel_names[b][-1]}"
-                for a, b in _axis_pairs(channel_names)
-            ),
+            *(f"{channel_names[a]}.correlation_{channel_names[b][-1]}" for a, b in _axis_pairs(channel_names)),
             *(f"{channel}.range" for channel in channel_names),
         ]
 
@@ -95,17 +92,10 @@ class Templates(Step):
         templates = np.split(self.templates_, np.cumsum(self.lengths_)[:-1], axis=1)
         distances = pairwise_dtw(templates, [series / self.deviation_ for series in _series(examples)]).T
         names = list(examples.names)
-        at = next(
-            (column for column, name in enumerate(names) if ".correlation_" in name), len(names)
-        )  # as in Table 4
+        at = next((column for column, name in enumerate(names) if ".correlation_" in name), len(names))  # as in Table 4
         names[at:at] = [f"dtw.{label}" for label in self.classes_]
-        return examples.with_values(
-            np.concatenate([examples.x[:, :at], distances, examples.x[:, at:]], axis=1), names
-        )
+        return examples.with_values(np.concatenate([examples.x[:, :at], distances, examples.x[:, at:]], axis=1), names)
 
 
 def _series(examples: Examples) -> list[np.ndarray]:
-    return [
-        signal[:, :length]
-        for signal, length in zip(examples.segments.signals(), examples.lengths, strict=True)
-    ]
+    return [signal[:, :length] for signal, length in zip(examples.segments.signals(), examples.lengths, strict=True)]

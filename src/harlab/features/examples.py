@@ -58,9 +58,7 @@ class Examples:
         return self.segments.table["subject"].to_numpy()
 
     def take(self, rows: np.ndarray | slice) -> "Examples":
-        return Examples(
-            self.segments.take(rows), None if self.values is None else self.values[rows], self.names
-        )
+        return Examples(self.segments.take(rows), None if self.values is None else self.values[rows], self.names)
 
     def with_values(self, values: np.ndarray, names: Sequence[str] | None = None) -> "Examples":
         return replace(self, values=values.astype(np.float32, copy=False), names=names or self.names)

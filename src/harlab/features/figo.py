@@ -91,7 +91,7 @@ METRICS: dict[str, Callable[[_Windows], np.ndarray]] = {
     "entropy": _entropy,
     "coefficient_sum": lambda w: w.in_gait_band.sum(axis=1),
     "dominant_frequency": lambda w: w.frequencies[w.spectrum.argmax(axis=1)] * w.spectrum.any(axis=1),
-    "wavelet": lambda w: sum(part.sum(axis=1) for part in pywt.wavedec(w.norm, "haar", level=2)),
+    "wavelet": lambda w: np.hstack(pywt.wavedec(w.norm, "haar", level=2)).sum(axis=1),
     "tilt": _tilt,
     "step_rate": _step_rate,
 }

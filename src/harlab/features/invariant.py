@@ -12,6 +12,7 @@ import numpy as np
 
 from harlab.distances.sax import z_scores
 from harlab.features.altun import AltunFeatures, altun_feature_names
+from harlab.features.convolutions import SUMMARIES, convolve, random_kernels
 from harlab.features.examples import Extractor
 from harlab.recordings.channels import vectors
 
@@ -38,6 +39,10 @@ def derived_channels(windows: np.ndarray, channel_names: Sequence[str]) -> Itera
 
 @dataclass
 class InvariantFeatures(Extractor):
+    """``convolutions`` adds that many random kernels, over the raw and the derived channels."""
+
+    convolutions: int = 0
+
     def _layout(self, channel_names: Sequence[str]) -> tuple[list[str], np.ndarray, list[tuple[int, int]]]:
         """All channels' names, which of their features are kept, and the pairs of channels to correlate."""
         empty = np.zeros((1, len(channel_names), 1), np.float32)
@@ -54,7 +59,8 @@ class InvariantFeatures(Extractor):
     def names(self, channel_names: Sequence[str]) -> list[str]:
         every, kept, pairs = self._layout(channel_names)
         described = [name for name, keep in zip(altun_feature_names(every), kept, strict=True) if keep]
-        return described + [f"{every[a]}.correlation_{every[b]}" for a, b in pairs]
+        correlations = [f"{every[a]}.correlation_{every[b]}" for a, b in pairs]
+        return described + correlations + [f"kernel{k}.{name}" for k in range(self.convolutions) for name in SUMMARIES]
 
     def compute(self, windows: np.ndarray, rate_hz: float, channel_names: Sequence[str]) -> np.ndarray:
         every, kept, pairs = self._layout(channel_names)
@@ -63,6 +69,7 @@ class InvariantFeatures(Extractor):
         standard = z_scores(signals).astype(np.float32)
         a, b = np.array(pairs, int).reshape(-1, 2).T
         correlations = (standard @ standard.transpose(0, 2, 1))[:, a, b] / signals.shape[2]
+        convolved = convolve(standard, random_kernels(self.convolutions, *standard.shape[1:]))
         return np.concatenate(
-            [AltunFeatures().compute(signals, rate_hz, every)[:, kept], correlations], axis=1
+            [AltunFeatures().compute(signals, rate_hz, every)[:, kept], correlations, convolved], axis=1
         )

@@ -47,12 +47,8 @@ class Preparation:
 
     def __post_init__(self) -> None:
         check_choice("features.scaling", self.scaling, ["standard", "minmax", None])
-        require(
-            self.pca is None or self.pca >= 1, f"features.pca must be at least 1 or null, not {self.pca}."
-        )
-        require(
-            self.clip is None or self.clip > 0, f"features.clip must be positive or null, not {self.clip}."
-        )
+        require(self.pca is None or self.pca >= 1, f"features.pca must be at least 1 or null, not {self.pca}.")
+        require(self.clip is None or self.clip > 0, f"features.clip must be positive or null, not {self.clip}.")
         require(
             isinstance(self.copies, int) and self.copies >= 0,
             f"features.copies must be a whole number, not {self.copies}.",
@@ -61,9 +57,7 @@ class Preparation:
             self.smote is None or (self.smote >= 1 and self.smote_k >= 1),
             "features.smote and features.smote_k must be at least 1.",
         )
-        require(
-            0 <= (self.selection_alpha or 0) <= 1, "features.selection_alpha must be from 0 to 1, or null."
-        )
+        require(0 <= (self.selection_alpha or 0) <= 1, "features.selection_alpha must be from 0 to 1, or null.")
         require(0 <= self.adaptation <= 1, f"features.adaptation must be from 0 to 1, not {self.adaptation}.")
         chosen: dict[str, Step | None] = {
             "templates": Templates() if self.templates else None,

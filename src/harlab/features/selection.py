@@ -33,9 +33,7 @@ class KsSelection(Step):
         worst = self.p_values_.max(axis=0, initial=0)
         self.kept_ = np.flatnonzero(worst < self.alpha)
         if not len(self.kept_):
-            warn(
-                f"No feature separates all classes at α = {self.alpha:g}, so the {_FALLBACK_FEATURES} best were kept."
-            )
+            warn(f"No feature separates all classes at α = {self.alpha:g}, so the {_FALLBACK_FEATURES} best were kept.")
             self.kept_ = np.sort(np.argsort(worst, kind="stable")[:_FALLBACK_FEATURES])
 
     def transform(self, examples: Examples) -> Examples:
@@ -53,11 +51,7 @@ def oversample(train: Examples, factor: float, k: int, seed: int) -> Examples:
         warn(f"A fold has only {n} training examples of {train.classes[smallest]}, so {rule}.")
     if n == 1 or len(sizes) == 1:
         return train
-    smote = SMOTE(
-        sampling_strategy={smallest: round(factor * n)}, k_neighbors=min(k, n - 1), random_state=seed
-    )
+    smote = SMOTE(sampling_strategy={smallest: round(factor * n)}, k_neighbors=min(k, n - 1), random_state=seed)
     x, _ = smote.fit_resample(train.x, train.y)
-    stand_ins = np.resize(
-        np.flatnonzero(train.y == smallest), len(x) - len(train)
-    )  # give the new rows their label
+    stand_ins = np.resize(np.flatnonzero(train.y == smallest), len(x) - len(train))  # give the new rows their label
     return Examples(train.segments.take(np.append(np.arange(len(train)), stand_ins)), x, train.names)

@@ -81,9 +81,7 @@ class Pca(Step):
         n, width = train.x.shape
         kept = max(1, min(self.n_components, width, n - 1))
         if kept < self.n_components:
-            warn(
-                f"PCA keeps {kept} components, not {self.n_components}: there are too few features or examples."
-            )
+            warn(f"PCA keeps {kept} components, not {self.n_components}: there are too few features or examples.")
         self.mean_ = train.x.mean(axis=0, dtype=np.float64).astype(np.float32)
         centred = train.x - self.mean_
         # Solving for the leading eigenvectors alone is several times quicker than scikit-learn's exact solvers.

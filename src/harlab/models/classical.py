@@ -29,16 +29,13 @@ class GaussianMixtures(_Scoring):
         self.log_priors_, self.mixtures_ = np.log(sizes / len(y)), []
         ridge = 1e-4 * float(x.var(axis=0).mean()) + 1e-12
         for label, size in zip(self.classes_, sizes, strict=True):
-            mixture = GaussianMixture(
-                min(self.n_components, size), reg_covar=ridge, random_state=self.random_state
-            )
+            mixture = GaussianMixture(min(self.n_components, size), reg_covar=ridge, random_state=self.random_state)
             self.mixtures_.append(mixture.fit(x[y == label].astype(float).repeat(1 + (size == 1), axis=0)))
         return self
 
     def decision_function(self, x: np.ndarray) -> np.ndarray:
         return (
-            np.column_stack([mixture.score_samples(x.astype(float)) for mixture in self.mixtures_])
-            + self.log_priors_
+            np.column_stack([mixture.score_samples(x.astype(float)) for mixture in self.mixtures_]) + self.log_priors_
         )
 
 
@@ -49,9 +46,7 @@ class Dissimilarities(_Scoring):
         self.n_prototypes, self.random_state = n_prototypes, random_state
 
     def fit(self, x: np.ndarray, y: np.ndarray) -> Self:
-        chosen = np.random.default_rng(self.random_state).permutation(len(x))[
-            : min(self.n_prototypes, len(x) // 2)
-        ]
+        chosen = np.random.default_rng(self.random_state).permutation(len(x))[: min(self.n_prototypes, len(x) // 2)]
         self.prototypes_ = x[chosen]
         self.discriminant_ = LinearDiscriminantAnalysis(solver="lsqr", shrinkage=1e-4).fit(
             cdist(x, self.prototypes_), y
@@ -80,9 +75,7 @@ class NaiveBayesTree(_Scoring):
         )
         leaf = self.tree_.fit(x, y).apply(x)
         self.classes_, self.leaves_ = self.tree_.classes_, np.unique(leaf)
-        self.models_ = [
-            GaussianNB(var_smoothing=1e-3).fit(x[leaf == one], y[leaf == one]) for one in self.leaves_
-        ]
+        self.models_ = [GaussianNB(var_smoothing=1e-3).fit(x[leaf == one], y[leaf == one]) for one in self.leaves_]
         return self
 
     def decision_function(self, x: np.ndarray) -> np.ndarray:

@@ -76,8 +76,7 @@ class DtwNeighbours(OnePassModel):
             optimizer.zero_grad()
             # The members' own terms of the divergence are constant, and left out.
             across, own = (
-                pairwise_soft_dtw(centre, other, gamma=self.gamma, band=self.band)
-                for other in (members, None)
+                pairwise_soft_dtw(centre, other, gamma=self.gamma, band=self.band) for other in (members, None)
             )
             (value := across.mean() - own.mean() / 2).backward()
             return value
@@ -89,9 +88,7 @@ class DtwNeighbours(OnePassModel):
         if self.distance == "dtw":
             return nearest_dtw(queries, self.references_, self.k, band=self.band)[0]
         if self.distance == "soft":
-            distances = pairwise_soft_dtw(
-                queries, self.references_, gamma=self.gamma, band=self.band, divergence=True
-            )
+            distances = pairwise_soft_dtw(queries, self.references_, gamma=self.gamma, band=self.band, divergence=True)
         else:
             distances = pairwise_dtw(queries, self.references_, band=self.band, mode="independent")
         return np.argsort(distances, axis=1, kind="stable")[:, : self.k]
@@ -103,7 +100,7 @@ class DtwNeighbours(OnePassModel):
         """The nearest reference of the predicted class, for one ``(channels, time)`` window."""
         query = self._compared(window[None])
         nearest = self._nearest(query)[0]
-        label = vote(self.labels_[nearest][None], self.n_classes).argmax()
+        label = int(vote(self.labels_[nearest][None], self.n_classes).argmax())
         reference = self.references_[nearest[self.labels_[nearest] == label][0]]
         path, _ = dtw_path(query[0], reference, band=self.band)
         kind = "barycentre" if self.barycentres else "neighbour"

@@ -34,9 +34,7 @@ class GradientModel(Recogniser):
         label_smoothing: float = 0.0,
     ) -> None:
         super().__init__()
-        require(
-            0 <= label_smoothing < 1, f"model.label_smoothing must be from 0 to 1, not {label_smoothing}."
-        )
+        require(0 <= label_smoothing < 1, f"model.label_smoothing must be from 0 to 1, not {label_smoothing}.")
         self.make_optimizer, self.make_schedule, self.label_smoothing = optimizer, schedule, label_smoothing
         self.curve_: list[dict[str, float]] = []
         self._outputs: dict[str, list[tuple[Tensor, Tensor, Tensor]]] = {"train": [], "validation": []}

@@ -46,9 +46,7 @@ class Mlp(GradientModel):
         widths = [len(self.signature.feature_names), *self.hidden]
         self.network = nn.Sequential(Dropout(self.input_dropout))
         for n_in, n_out in pairwise(widths):
-            self.network.extend(
-                [nn.Linear(n_in, n_out), _ACTIVATIONS[self.activation](), Dropout(self.dropout)]
-            )
+            self.network.extend([nn.Linear(n_in, n_out), _ACTIVATIONS[self.activation](), Dropout(self.dropout)])
         self.network.append(nn.Linear(widths[-1], self.n_classes))
 
     def forward(self, x: Tensor, lengths: Tensor) -> Tensor:

@@ -88,15 +88,11 @@ class TopicModel(_Described):
         return np.concatenate([windows.mean(axis=2), windows.std(axis=2)]).T
 
     def _bag(self, body: np.ndarray) -> np.ndarray:
-        return np.bincount(
-            nearest(self._statistics(body), self.vocabulary_)[0], minlength=len(self.vocabulary_)
-        )
+        return np.bincount(nearest(self._statistics(body), self.vocabulary_)[0], minlength=len(self.vocabulary_))
 
     def prepare(self, bodies: list[np.ndarray]) -> None:
         seed = self.signature.seed
-        self.vocabulary_ = cluster(
-            np.concatenate([self._statistics(body) for body in bodies]), self.words, seed
-        )
+        self.vocabulary_ = cluster(np.concatenate([self._statistics(body) for body in bodies]), self.words, seed)
         self.topics_ = LatentDirichletAllocation(self.topics, random_state=seed).fit(
             [self._bag(body) for body in bodies]
         )
@@ -116,6 +112,4 @@ class Boosting(_Described):
 
     def describe(self, body: np.ndarray) -> np.ndarray:
         speed = abs(np.diff(body, prepend=body[:, :1])).mean(axis=1)
-        return np.concatenate(
-            [body.mean(axis=1), body.std(axis=1), speed, *np.quantile(body, [0.1, 0.5, 0.9], axis=1)]
-        )
+        return np.concatenate([body.mean(axis=1), body.std(axis=1), speed, *np.quantile(body, [0.1, 0.5, 0.9], axis=1)])

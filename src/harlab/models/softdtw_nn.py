@@ -41,9 +41,7 @@ class SoftDtwNeighbours(SignalNetwork):
         **training: Any,
     ) -> None:
         super().__init__(**training)
-        require(
-            prototypes >= 1 and width >= 2, "model.prototypes must be at least 1 and model.width at least 2."
-        )
+        require(prototypes >= 1 and width >= 2, "model.prototypes must be at least 1 and model.width at least 2.")
         check_choice("model.embedding", embedding, ["none", "channels", "conv"])
         check_gamma(gamma)
         check_band(band)
@@ -57,9 +55,7 @@ class SoftDtwNeighbours(SignalNetwork):
 
     def build(self) -> None:
         channels, width = len(self.signature.channel_names), self.width
-        self.prototypes = nn.Parameter(
-            torch.zeros(self.n_classes * self.per_class, channels, self.signature.length)
-        )
+        self.prototypes = nn.Parameter(torch.zeros(self.n_classes * self.per_class, channels, self.signature.length))
         self.log_sharpness = nn.Parameter(torch.tensor(math.log(_INITIAL_SHARPNESS)))
         self.embed: nn.Module = nn.Identity()
         if self.embedding == "channels":
@@ -85,9 +81,7 @@ class SoftDtwNeighbours(SignalNetwork):
     def _embedded(self, x: Tensor) -> tuple[Tensor, Tensor]:
         """Together, so that batch normalisation treats windows and prototypes alike."""
         both = self.embed(torch.cat([self.scale(x), self.prototypes]))
-        require(
-            both.isfinite().all(), "Training diverged: the embedding is not finite. Lower model.optimizer.lr."
-        )
+        require(both.isfinite().all(), "Training diverged: the embedding is not finite. Lower model.optimizer.lr.")
         both = both / math.sqrt(both.shape[1])
         return both[: len(x)], both[len(x) :]
 

@@ -30,9 +30,7 @@ def best_rule(values: np.ndarray, y: np.ndarray) -> Rule:
     """Optimal over all orders of the classes. If there are too many for that, over the order of their medians."""
     distinct, place = np.unique(values.astype(float), return_inverse=True)
     n_classes = y.max() + 1
-    below = np.zeros(
-        (n_classes, len(distinct) + 1), np.int32
-    )  # examples of each class among the first p values
+    below = np.zeros((n_classes, len(distinct) + 1), np.int32)  # examples of each class among the first p values
     np.add.at(below, (y, place + 1), 1)
     below = below.cumsum(axis=1, dtype=np.int32)
     if 2 ** int(n_classes) * len(distinct) <= _MOST_STATES:
@@ -75,9 +73,7 @@ class Thresholds(OnePassModel):
         precision = np.bincount(interval, rule.classes[interval] == y) / np.bincount(interval)
         precision = np.maximum(precision, 1.01 / n)[:, None]
         self.thresholds_ = rule.thresholds
-        self.scores_ = log_of(
-            np.where(rule.classes[:, None] == np.arange(n), precision, (1 - precision) / (n - 1))
-        )
+        self.scores_ = log_of(np.where(rule.classes[:, None] == np.arange(n), precision, (1 - precision) / (n - 1)))
 
     def scores(self, x: np.ndarray, lengths: np.ndarray) -> np.ndarray:
         return self.scores_[np.searchsorted(self.thresholds_, x[:, self.column_])]

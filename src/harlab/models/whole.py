@@ -42,6 +42,4 @@ class WholeRecordingModel(OnePassModel):
         raise NotImplementedError
 
     def scores(self, x: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-        return np.array(
-            [self.score_one(self.body(signal[:, :n])) for signal, n in zip(x, lengths, strict=True)]
-        )
+        return np.array([self.score_one(self.body(signal[:, :n])) for signal, n in zip(x, lengths, strict=True)])

@@ -72,9 +72,7 @@ def align(
     for (start, _), first, length in zip(spans, firsts, lengths, strict=False):
         row = 0
         for stream in streams:
-            signal[row : row + len(stream.values), first : first + length] = _sampled(
-                stream, start, rate_hz, length
-            )
+            signal[row : row + len(stream.values), first : first + length] = _sampled(stream, start, rate_hz, length)
             row += len(stream.values)
     origin = spans[0][0]
     restarts = [(first, float(start - origin)) for (start, _), first in zip(spans, firsts, strict=False)][1:]
@@ -139,9 +137,7 @@ def _clock_rate(times: np.ndarray, measured_hz: float) -> float:
                 return rate_hz
             break
     return float(
-        f"{measured_hz:.3g}"
-        if abs(measured_hz / float(f"{measured_hz:.2g}") - 1) > 0.01
-        else f"{measured_hz:.2g}"
+        f"{measured_hz:.3g}" if abs(measured_hz / float(f"{measured_hz:.2g}") - 1) > 0.01 else f"{measured_hz:.2g}"
     )
 
 

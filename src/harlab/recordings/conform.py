@@ -52,9 +52,7 @@ def at_rate(recording: Recording, rate_hz: float) -> Recording:
         return recording
     names, step = recording.channel_names, recording.rate_hz / rate_hz
     pieces = (tidy_quaternions(recording.signal[:, first:stop], names) for first, stop, _ in recording.pieces)
-    return recording.with_pieces(
-        [tidy_quaternions(resample(piece, step), names) for piece in pieces], rate_hz
-    )
+    return recording.with_pieces([tidy_quaternions(resample(piece, step), names) for piece in pieces], rate_hz)
 
 
 def conform(recording: Recording, channel_names: Sequence[str], rate_hz: float) -> Recording:

@@ -119,6 +119,4 @@ def _to_entry(dataset: Dataset) -> Entry:
     ]
     signals = [recording.signal.ravel() for recording in dataset.recordings]
     arrays = {"signals": np.concatenate(signals), "sizes": np.array([signal.size for signal in signals])}
-    return Entry(
-        arrays, {"recordings": described, "fingerprint": dataset.fingerprint, "notes": dataset.notes}
-    )
+    return Entry(arrays, {"recordings": described, "fingerprint": dataset.fingerprint, "notes": dataset.notes})

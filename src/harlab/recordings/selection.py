@@ -84,9 +84,7 @@ RESERVED_COLUMNS = (*_BOUT_SCHEMA, "bout", "row", "start_s", "end_s")
 def bout_table(dataset: Dataset) -> pl.DataFrame:
     """One row for each stretch of one activity, with its recording's metadata."""
     recordings = dataset.recordings
-    extra = [
-        key for key in dict.fromkeys(k for r in recordings for k in r.metadata) if key not in RESERVED_COLUMNS
-    ]
+    extra = [key for key in dict.fromkeys(k for r in recordings for k in r.metadata) if key not in RESERVED_COLUMNS]
     rows = [
         (source, r.name, r.subject, label, first, stop - first, *map(r.metadata.get, extra))
         for source, r in enumerate(recordings)

@@ -18,12 +18,8 @@ def cycles_figure(cycles: Cycles, segments: Segments) -> Figure:
     """A few seconds from the middle of each class's first recording, with alternate cycles shaded."""
     bouts, rate_hz = segments.bouts.unique("label", keep="first", maintain_order=True), segments.rate_hz
     figure = Figure((10, 0.5 + 1.3 * len(bouts)))
-    for axes, bout in zip(
-        figure.subplots(len(bouts), squeeze=False)[:, 0], bouts.iter_rows(named=True), strict=True
-    ):
-        signal = cycles.step_signal(
-            segments.recordings[bout["source"]], bout["first"], bout["first"] + bout["length"]
-        )
+    for axes, bout in zip(figure.subplots(len(bouts), squeeze=False)[:, 0], bouts.iter_rows(named=True), strict=True):
+        signal = cycles.step_signal(segments.recordings[bout["source"]], bout["first"], bout["first"] + bout["length"])
         start = max(0, (len(signal) - round(_SHOWN_S * rate_hz)) // 2)
         shown = np.arange(start, len(signal) - start)
         axes.plot(shown / rate_hz, signal[shown], color=BLUE, lw=1)

@@ -71,14 +71,16 @@ def comparison_page(comparison: Comparison) -> Page:
     page.notes(comparison.notes)
     page.section(
         "Scores",
-        f"{metric} by subject is the mean over subjects, with its 95% interval. By recording, each recording has one vote.",
+        f"{metric} by subject is the mean over subjects, with its 95% interval. "
+        "By recording, each recording has one vote.",
     )
     page.table(score_table(comparison))
     page.figure(charts.scores_figure(comparison, metric), f"{metric} by what was varied")
     if "cost_us" in comparison.scores.columns:
         page.section(
             "Accuracy against cost",
-            "Cost is the time from one window's samples to its class. Nothing is both cheaper and better than a point on the line.",
+            "Cost is the time from one window's samples to its class. "
+            "Nothing is both cheaper and better than a point on the line.",
         )
         page.figure(charts.cost_figure(comparison, metric), f"{metric} against the cost of a window")
     if len(comparison.best):
@@ -88,31 +90,22 @@ def comparison_page(comparison: Comparison) -> Page:
         )
         page.table(best_table(comparison))
     if len(comparison.gaps):
-        page.section(
-            "Known and unseen people", "How much a score rises when the test subjects are also in training."
-        )
+        page.section("Known and unseen people", "How much a score rises when the test subjects are also in training.")
         page.figure(charts.gaps_figure(comparison, metric), "Scores with and without shared subjects")
-        rows = [
-            [run, a, b, percent(x), percent(y), percent(gap)]
-            for run, a, x, b, y, gap in comparison.gaps.rows()
-        ]
+        rows = [[run, a, b, percent(x), percent(y), percent(gap)] for run, a, x, b, y, gap in comparison.gaps.rows()]
         page.table(Table(["Run", "Shared", "Unseen", "Shared %", "Unseen %", "Gap"], rows, n_text=3))
     if len(comparison.tests):
         level = comparison.tests["scored_by"][0]
         page.section(
             "Paired tests",
-            f"{metric} by {level}, paired by subject. The p-values are two-sided, with Holm's correction for this table.",
+            f"{metric} by {level}, paired by subject. The p-values are two-sided, with Holm's correction for this "
+            "table.",
         )
         page.table(test_table(comparison))
     limits = "; ".join(f"{name[0]}, {name}: from {100 * least:.1f}%" for name, least in GRADES[:-1])
     page.section("Activities", f"Recall, graded as in Barshan and Yüksek 2014 ({limits}; p, poor).")
     classes = list(dict.fromkeys(name for run in runs for name in run.results["classes"]))
-    grades = [
-        {c["name"]: grade(c["recall"]) for c in run.results["per_class"] if c["n_test"]} for run in runs
-    ]
-    cells = [
-        [(own[name][0], _SHADES[own[name]]) if name in own else ("", 0.0) for name in classes]
-        for own in grades
-    ]
+    grades = [{c["name"]: grade(c["recall"]) for c in run.results["per_class"] if c["n_test"]} for run in runs]
+    cells = [[(own[name][0], _SHADES[own[name]]) if name in own else ("", 0.0) for name in classes] for own in grades]
     page.matrix([run.name for run in runs], classes, cells)
     return page

@@ -21,9 +21,9 @@ def _series(comparison: Comparison) -> tuple[str, dict[str, pl.DataFrame]]:
     rows: dict[str, list[int]] = defaultdict(list)
     for row, run in enumerate(comparison.runs):
         others = {key: value for key, value in run.factors.items() if key != main}
-        rows[
-            ", ".join(v if k.endswith(("name", "protocol")) else f"{short(k)}={v}" for k, v in others.items())
-        ].append(row)
+        rows[", ".join(v if k.endswith(("name", "protocol")) else f"{short(k)}={v}" for k, v in others.items())].append(
+            row
+        )
     return main, {name: scores[own] for name, own in rows.items()}
 
 
@@ -44,14 +44,11 @@ def scores_figure(comparison: Comparison, metric_name: str) -> Figure:
     for index, ((name, scores), colour) in enumerate(zip(series.items(), colours(len(series)), strict=True)):
         scores = scores.sort(pl.col(main).cast(pl.Float64)) if numeric else scores
         mean, low, high = (
-            100 * scores[key + end].fill_null(scores[key]).cast(pl.Float64).to_numpy()
-            for end in ("", "_low", "_high")
+            100 * scores[key + end].fill_null(scores[key]).cast(pl.Float64).to_numpy() for end in ("", "_low", "_high")
         )
         errors = [mean - np.maximum(low, 0), np.minimum(high, 100) - mean]
         if numeric:
-            axes.errorbar(
-                scores[main].cast(pl.Float64), mean, errors, fmt="o-", color=colour, capsize=3, label=name
-            )
+            axes.errorbar(scores[main].cast(pl.Float64), mean, errors, fmt="o-", color=colour, capsize=3, label=name)
         else:
             places = np.array([values.index(value) for value in scores[main]]) - (
                 index - (len(series) - 1) / 2
@@ -72,9 +69,7 @@ def scores_figure(comparison: Comparison, metric_name: str) -> Figure:
 def cost_figure(comparison: Comparison, metric_name: str) -> Figure:
     main, series = _series(comparison)
     figure = Figure((10, 4.6 * len(series)))
-    for axes, (name, scores) in zip(
-        figure.subplots(len(series), squeeze=False)[:, 0], series.items(), strict=True
-    ):
+    for axes, (name, scores) in zip(figure.subplots(len(series), squeeze=False)[:, 0], series.items(), strict=True):
         scores = scores.drop_nulls("cost_us").sort("cost_us")
         cost, score = scores["cost_us"].to_numpy(), 100 * scores[comparison.metric].to_numpy()
         leading = score > np.maximum.accumulate(np.append(-1, score[:-1]))

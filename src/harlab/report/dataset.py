@@ -15,15 +15,13 @@ def summary(audit: Audit) -> str:
     subjects, labels = (audit.minutes[column].n_unique() for column in ("subject", "label"))
     return (
         f"{count(audit.n_recordings, 'recording')}, {count(subjects, 'subject')}, {count(labels, 'activity')}, "
-        f"{count(len(audit.channels), 'channel')} at {audit.rate_hz:g} Hz, {audit.minutes['minutes'].sum():,.1f} labelled minutes"
+        f"{count(len(audit.channels), 'channel')} at {audit.rate_hz:g} Hz, {audit.minutes['minutes'].sum():,.1f} "
+        "labelled minutes"
     )
 
 
 def findings_table(audit: Audit) -> Table:
-    rows = [
-        [f.check.capitalize(), f"{f.count:,}", listing(f.examples, 3) if f.count else ""]
-        for f in audit.findings
-    ]
+    rows = [[f.check.capitalize(), f"{f.count:,}", listing(f.examples, 3) if f.count else ""] for f in audit.findings]
     return Table(["Check", "Found", "Where"], rows, n_text=3)
 
 
@@ -42,10 +40,7 @@ def dataset_page(name: str, audit: Audit, measures: pl.DataFrame, notes: list[st
     minutes = {(subject, label): n for subject, label, n in audit.minutes.rows()}
     most = max(minutes.values())
     cells = [
-        [
-            (f"{n:.1f}", 0.6 * n / most) if (n := minutes.get((subject, label))) else ("", 0.0)
-            for subject in subjects
-        ]
+        [(f"{n:.1f}", 0.6 * n / most) if (n := minutes.get((subject, label))) else ("", 0.0) for subject in subjects]
         for label in labels
     ]
     page.matrix(labels, subjects, cells)
@@ -73,9 +68,7 @@ def measures_table(measures: pl.DataFrame) -> Table:
 @styled
 def measures_figure(measures: pl.DataFrame) -> Figure:
     figure = Figure((10, 0.9 + 0.22 * len(measures)))
-    for axes, title, values in zip(
-        figure.subplots(1, 4, sharey=True), _MEASURES, measures[:, 2:], strict=True
-    ):
+    for axes, title, values in zip(figure.subplots(1, 4, sharey=True), _MEASURES, measures[:, 2:], strict=True):
         axes.barh(measures["activity"], values.fill_null(0), color=BLUE)
         axes.set(title=title, ylim=(len(measures) - 0.4, -0.6))
         axes.locator_params(axis="x", nbins=4)

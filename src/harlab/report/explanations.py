@@ -47,7 +47,8 @@ def add_explanations(page: Page, run: Run) -> None:
 def _add_motions(page: Page, model: Cav, segments: Segments, fold: str, tested: pl.Series) -> None:
     page.section(
         "Motions",
-        f"Recordings in the dictionary of fold {fold}. A colour is a motion; a star marks a recording that this fold tested.",
+        f"Recordings in the dictionary of fold {fold}. "
+        "A colour is a motion; a star marks a recording that this fold tested.",
     )
     per_class = max(1, _MOST_STRIPS // len(model.signature.classes))
     table = segments.table.with_row_index("place").with_columns(tested=pl.col("row").is_in(tested.implode()))
@@ -58,8 +59,7 @@ def _add_motions(page: Page, model: Cav, segments: Segments, fold: str, tested: 
         .sort("label", "place")
     )
     names = [
-        f"{label}, {subject}{' *' * star}"
-        for label, subject, star in table.select("label", "subject", "tested").rows()
+        f"{label}, {subject}{' *' * star}" for label, subject, star in table.select("label", "subject", "tested").rows()
     ]
     with collected_notes():  # the folds have reported them
         page.figure(

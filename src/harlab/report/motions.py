@@ -17,9 +17,7 @@ def strips_figure(model: Cav, recordings: Segments, names: Sequence[str]) -> Fig
     axes, palette, rate_hz = figure.subplots(), colours(len(model.dictionary_)), recordings.rate_hz
     for row in range(len(recordings)):
         ids, spans = model.motions(recordings.signal(row))
-        axes.broken_barh(
-            (np.stack(spans, axis=1) / rate_hz).tolist(), (row - 0.4, 0.8), facecolors=palette[ids]
-        )
+        axes.broken_barh((np.stack(spans, axis=1) / rate_hz).tolist(), (row - 0.4, 0.8), facecolors=palette[ids])
     axes.set_yticks(range(len(names)), names)
     axes.set(xlabel="Time (s)", ylim=(len(names) - 0.5, -0.5), xlim=(0, recordings.lengths.max() / rate_hz))
     return figure

@@ -44,9 +44,7 @@ class Page:
         """``bars`` draws a share from 0 to 1 beside each row."""
         self._add("table", table=table, bars=bars)
 
-    def matrix(
-        self, rows: Sequence[str], columns: Sequence[str], cells: Sequence[Sequence[tuple[str, float]]]
-    ) -> None:
+    def matrix(self, rows: Sequence[str], columns: Sequence[str], cells: Sequence[Sequence[tuple[str, float]]]) -> None:
         """A grid of (text, shade from 0 to 1)."""
         self._add("matrix", rows=rows, columns=columns, cells=cells)
 

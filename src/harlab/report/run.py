@@ -35,17 +35,13 @@ def fold_facts(results: Results) -> dict[str, list[float]]:
     """What the protocol measured for each fold, besides scores and times."""
     names = [name for name in results["folds"][0] if name not in _FOLD_BASICS]
     return {
-        name.replace("_us", " (µs each)").replace("_", " ").capitalize(): [
-            fold[name] for fold in results["folds"]
-        ]
+        name.replace("_us", " (µs each)").replace("_", " ").capitalize(): [fold[name] for fold in results["folds"]]
         for name in names
     }
 
 
 def run_page(results: Results) -> Page:
-    subtitle = (
-        f"{count(len(results['folds']), 'fold')}; {count(results['n_test'], results['segment'])} tested"
-    )
+    subtitle = f"{count(len(results['folds']), 'fold')}; {count(results['n_test'], results['segment'])} tested"
     page = Page(title(results), subtitle)
     if not results["n_test"]:
         page.notes([*results["notes"], "This model trained on all the data, so there is no test score."])
@@ -70,20 +66,15 @@ def run_page(results: Results) -> Page:
         "Confusion matrix",
         "Rows are true classes and columns are predictions. The shade is the share of the row.",
     )
-    cells = [
-        [(str(n or ""), (n / max(1, sum(row))) ** 0.6) for n in row] for row in results["confusion_matrix"]
-    ]
+    cells = [[(str(n or ""), (n / max(1, sum(row))) ** 0.6) for n in row] for row in results["confusion_matrix"]]
     page.matrix(results["classes"], results["classes"], cells)
 
     page.section("Classes", "The bars show F1.")
     classes = results["per_class"]
     rows = [
-        [c["name"], *(percent(c[key]) for key in ("precision", "recall", "f1")), f"{c['n_test']:,}"]
-        for c in classes
+        [c["name"], *(percent(c[key]) for key in ("precision", "recall", "f1")), f"{c['n_test']:,}"] for c in classes
     ]
-    page.table(
-        Table(["Class", "Precision %", "Recall %", "F1 %", "Tested"], rows), [c["f1"] for c in classes]
-    )
+    page.table(Table(["Class", "Precision %", "Recall %", "F1 %", "Tested"], rows), [c["f1"] for c in classes])
 
     page.section("Folds")
     facts = fold_facts(results)

@@ -27,9 +27,7 @@ class Table:
     def show(self) -> None:
         table = rich.table.Table(box=rich.box.SIMPLE_HEAD, pad_edge=False)
         for index, name in enumerate(self.header):
-            table.add_column(
-                _printable(name), justify="left" if index < self.n_text else "right", overflow="fold"
-            )
+            table.add_column(_printable(name), justify="left" if index < self.n_text else "right", overflow="fold")
         for row in self.rows:
             table.add_row(*map(_printable, row))
         if self.total:
@@ -39,16 +37,14 @@ class Table:
     def markdown(self) -> str:
         rule = [":--" if index < self.n_text else "--:" for index in range(len(self.header))]
         header, *rows = (
-            [re.sub(r"([|\\<>\[\]*`])", r"\\\1", _printable(cell)) for cell in row]
-            for row in (self.header, *self.rows)
+            [re.sub(r"([|\\<>\[\]*`])", r"\\\1", _printable(cell)) for cell in row] for row in (self.header, *self.rows)
         )
         return "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *rows))
 
     def latex(self) -> str:
         """For the booktabs package."""
         header, *rows = (
-            " & ".join(_printable(cell).translate(_LATEX) for cell in row) + r" \\"
-            for row in (self.header, *self.rows)
+            " & ".join(_printable(cell).translate(_LATEX) for cell in row) + r" \\" for row in (self.header, *self.rows)
         )
         columns = "l" * self.n_text + "r" * (len(self.header) - self.n_text)
         return "\n".join(

@@ -24,9 +24,7 @@ def duration(seconds: float) -> str:
 
 def time_table(stretches: pl.DataFrame) -> Table:
     spent = time_spent(stretches)
-    rows = [
-        [name, duration(seconds), percent(seconds / spent["seconds"].sum())] for name, seconds in spent.rows()
-    ]
+    rows = [[name, duration(seconds), percent(seconds / spent["seconds"].sum())] for name, seconds in spent.rows()]
     return Table(["Activity", "Time", "Share %"], rows)
 
 
@@ -43,15 +41,12 @@ def timeline_figure(recording: Recording, stretches: pl.DataFrame, classes: Sequ
     _draw_signal(signal, recording, unit_s)
     for lane, (name, seconds) in enumerate(spent.rows()):
         spans = (
-            stretches.filter(predicted=name).select("start_s", pl.col("end_s") - pl.col("start_s")).to_numpy()
-            / unit_s
+            stretches.filter(predicted=name).select("start_s", pl.col("end_s") - pl.col("start_s")).to_numpy() / unit_s
         )
         lanes.broken_barh(spans.tolist(), (lane - 0.4, 0.8), color=palette[name], lw=0.3)
         totals.bar_label(totals.barh(lane, seconds, color=palette[name]), [duration(seconds)], padding=3)
     names = spent["predicted"].to_list()
-    truth = [
-        (names.index(label), a / unit_s, b / unit_s) for a, b, label in recording.intervals if label in names
-    ]
+    truth = [(names.index(label), a / unit_s, b / unit_s) for a, b, label in recording.intervals if label in names]
     if truth:
         lanes.hlines(*zip(*truth, strict=True), color="black", lw=1, label="labelled")
         lanes.legend(loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
@@ -68,7 +63,7 @@ def timeline_figure(recording: Recording, stretches: pl.DataFrame, classes: Sequ
 
 def _draw_signal(axes: Axes, recording: Recording, unit_s: float) -> None:
     """A long signal is drawn as the extremes of short blocks, which looks the same."""
-    (unit, sensor), rows = next(iter(vectors(recording.channel_names).items()), (("", ""), [0]))
+    (_, sensor), rows = next(iter(vectors(recording.channel_names).items()), (("", ""), [0]))
     block = 1 + recording.n_samples // _POINTS
     for colour, row in zip(("#30343b", "#6f8fb3", "#c9a66b", "#9a9a9a"), rows, strict=False):
         for index, (first, stop, _) in enumerate(recording.pieces):

@@ -45,9 +45,7 @@ def preprocessings_figure(table: pl.DataFrame, column: str) -> Figure:
     figure = Figure((10, 0.4 + len(sources) * (0.8 + 0.17 * len(names))))
     panels = figure.subplots(len(sources), len(distances), sharey=True, squeeze=False)
     palette = dict(zip(PREPROCESSINGS, colours(len(PREPROCESSINGS)), strict=True))
-    for (source, distance, kind), own in table.group_by(
-        "source", "distance", "preprocessing", maintain_order=True
-    ):
+    for (source, distance, kind), own in table.group_by("source", "distance", "preprocessing", maintain_order=True):
         axes = panels[sources.index(source), distances.index(distance)]
         places, values = np.array([names.index(name) for name in own[column]]), own["value"].to_numpy()
         axes.plot(values, places, "o", ms=4, color=palette[kind], label=_named(kind))
@@ -121,9 +119,7 @@ def accuracy_figure(scored: pl.DataFrame) -> Figure:
     return figure
 
 
-def variability_page(
-    name: str, tables: Mapping[str, pl.DataFrame], axes: Mapping[str, str], notes: list[str]
-) -> Page:
+def variability_page(name: str, tables: Mapping[str, pl.DataFrame], axes: Mapping[str, str], notes: list[str]) -> Page:
     page = Page(
         f"Variability of the {name} data",
         "After Barshan and Yurtman 2016. The numbers are in the CSV files beside this page.",
@@ -133,9 +129,7 @@ def variability_page(
         "Each subject's distance from the others",
         "The paper's figure 5. A ring marks the most representative subject.",
     )
-    page.figure(
-        preprocessings_figure(tables["subjects"], "subject"), "Mean distance of each subject from the others"
-    )
+    page.figure(preprocessings_figure(tables["subjects"], "subject"), "Mean distance of each subject from the others")
     page.table(representative_table(tables["most_representative"]))
     if "accuracy" in tables["subjects"].columns:
         page.section(
@@ -158,17 +152,13 @@ def variability_page(
         "Within and between subjects",
         "One subject's two halves of a sequence, scaled to the whole length, beside two subjects.",
     )
-    page.figure(
-        within_figure(tables["within_subject"], tables["activities"]), "Distance within and between subjects"
-    )
+    page.figure(within_figure(tables["within_subject"], tables["activities"]), "Distance within and between subjects")
     for number, by in enumerate(("subject", "unit", "axis"), 7):
         page.section(
             f"Distance between activities, by {by}",
             f"Figure {number}. At zero mean; the lines span one standard deviation.",
         )
-        page.figure(
-            activities_figure(tables["between_activities"], by), f"Distance between activities by {by}"
-        )
+        page.figure(activities_figure(tables["between_activities"], by), f"Distance between activities by {by}")
     if axes:
         page.section(
             "Mounting",

@@ -38,9 +38,7 @@ class Committee:
     def unaware_of(self, data_name: str, subject: str) -> "Committee":
         """The pipelines that did not train on this subject, or all with a warning if there are none."""
         unaware = [
-            p
-            for p in self.pipelines
-            if p.trained_on["data"] != data_name or subject not in p.trained_on["subjects"]
+            p for p in self.pipelines if p.trained_on["data"] != data_name or subject not in p.trained_on["subjects"]
         ]
         if not unaware:
             warn(f"The model trained on a subject named {subject}, who is therefore not new to it.")

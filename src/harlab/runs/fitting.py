@@ -26,18 +26,14 @@ from harlab.threads import thread_count
 _MONITOR = "validation/loss"
 
 
-def fit_pipeline(
-    settings: Settings, data: ActivityDataModule, rows: np.ndarray, seed: int, log: Log
-) -> Pipeline:
+def fit_pipeline(settings: Settings, data: ActivityDataModule, rows: np.ndarray, seed: int, log: Log) -> Pipeline:
     """Everything is made anew from ``seed``, so a fold gives the same result alone as in the loop."""
     seed_everything(seed, verbose=False)
     pipeline = Pipeline.unfitted(settings)
     model, table = pipeline.model, data.examples.segments.table[rows]
     validation = None
     if isinstance(model, GradientModel) and settings["early_stopping"]["enabled"]:
-        inner = hold_out_subjects(
-            table, settings["early_stopping"]["subject_share"], np.random.default_rng(seed)
-        )
+        inner = hold_out_subjects(table, settings["early_stopping"]["subject_share"], np.random.default_rng(seed))
         rows, validation = rows[inner.train], rows[inner.test]
     data.use_fold(pipeline.preparation, rows, validation, seed)
     train = data.train

@@ -25,9 +25,7 @@ _OUTPUTS = ("config.yaml", "results.json", "report.html", "predictions.csv", "ti
 def essential(settings: Settings) -> dict[str, Any]:
     """The settings that decide the results, by dotted key."""
     pairs = flatten(settings)
-    return {
-        key: value for key, value in pairs if key not in _INCIDENTAL and key.split(".")[0] not in _INCIDENTAL
-    }
+    return {key: value for key, value in pairs if key not in _INCIDENTAL and key.split(".")[0] not in _INCIDENTAL}
 
 
 class RunFolder:
@@ -93,18 +91,14 @@ class RunFolder:
         return FileLock(self.path / ".locks" / "shared")
 
     @contextmanager
-    def claim(
-        self, settings: Settings, plan: dict[str, Any] | None = None, fold: str | None = None
-    ) -> Iterator[None]:
+    def claim(self, settings: Settings, plan: dict[str, Any] | None = None, fold: str | None = None) -> Iterator[None]:
         """Take the folder, or one fold of it, unless it is in use or holds results of other settings."""
         plan = {"format_version": FORMAT_VERSION, **(plan or {}), "settings": settings}
         locks = self.path / ".locks"
         try:
             locks.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            raise HarlabError(
-                f"Cannot create {self.path} ({error.strerror}). Choose another run_dir."
-            ) from None
+            raise HarlabError(f"Cannot create {self.path} ({error.strerror}). Choose another run_dir.") from None
         with ExitStack() as held:
             with self.exclusive():
                 own = locks / ("job" if fold is None else f"job-{file_name(fold)}")

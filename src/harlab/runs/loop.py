@@ -35,9 +35,7 @@ class Run:
         self.settings = settings | {"split": settings["split"] | {"fold": None}}
         self.corpus, self.folder = corpus, RunFolder(settings["run_dir"])
         with collected_notes() as self._split_notes:
-            self.folds = list(
-                build(settings, "split", Splitter).folds(corpus.segments, np.random.default_rng(seed))
-            )
+            self.folds = list(build(settings, "split", Splitter).folds(corpus.segments, np.random.default_rng(seed)))
         self.only = _chosen_fold(self.folds, settings["split"]["fold"])
         self.template = Pipeline.unfitted(settings)
         self.tracker = open_tracker(self.folder, self.settings)
@@ -45,7 +43,7 @@ class Run:
     @contextmanager
     def executed(self) -> Iterator[Results]:
         """Run the unfinished folds, then yield the results while no other job may change them."""
-        with self.folder.claim(self.settings, self._plan(), self.only and self.only.name):
+        with self.folder.claim(self.settings, self._plan(), self.only.name if self.only else None):
             wanted = [self.only] if self.only else self.folds
             pending = [fold for fold in wanted if not self._is_done(fold)]
             if pending and len(pending) < len(wanted):
@@ -87,13 +85,9 @@ class Run:
         subject = table["subject"].rank("dense").to_numpy()
         shared = any(np.isin(subject[fold.test], subject[fold.train]).any() for fold in self.folds)
         if shared:
-            notes.append(
-                "The same people are in training and test, so these scores are not those of a new person."
-            )
+            notes.append("The same people are in training and test, so these scores are not those of a new person.")
         if any(_share_samples(table, fold) for fold in self.folds[:1]):
-            notes.append(
-                "Overlapping windows fall on both sides of this split. Set segment.overlap=0 to avoid it."
-            )
+            notes.append("Overlapping windows fall on both sides of this split. Set segment.overlap=0 to avoid it.")
         if adapts := self.template.preparation.adaptation:
             notes.append(ADAPTATION_NOTE)
         return {
@@ -113,9 +107,7 @@ def predict_fold(name: str, pipeline: Pipeline, test: Examples) -> tuple[pl.Data
     """The predictions for a fold's test part, and the seconds that they took."""
     started, classes = time.perf_counter(), pipeline.model.signature.classes
     if unseen := [label for label in test.classes if label not in classes]:
-        warn(
-            f"Fold {name} has no training data for {listing(unseen)}, so every test of it counts as an error."
-        )
+        warn(f"Fold {name} has no training data for {listing(unseen)}, so every test of it counts as an error.")
     probabilities = pipeline.probabilities(test) if len(test) else np.empty((0, len(classes)))
     return scores.prediction_table(name, test.segments, probabilities, classes), time.perf_counter() - started
 

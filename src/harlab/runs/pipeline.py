@@ -41,9 +41,7 @@ class Pipeline:
     @classmethod
     def unfitted(cls, settings: Settings) -> "Pipeline":
         parts = build(settings, "segment", Segmenter), build(settings, "features", Preparation)
-        return cls(
-            {group: settings[group] for group in GROUPS}, *parts, build(settings, "model", Recogniser), [], {}
-        )
+        return cls({group: settings[group] for group in GROUPS}, *parts, build(settings, "model", Recogniser), [], {})
 
     def probabilities(self, examples: Examples) -> np.ndarray:
         """``(n, classes)`` from extracted examples."""
@@ -64,16 +62,13 @@ class Pipeline:
             torch.save(pack(content), file)
 
     @classmethod
-    def load(cls, path: Path, trust: bool = False) -> "Pipeline":
+    def load(cls, path: str | Path, trust: bool = False) -> "Pipeline":
+        path = Path(path)
         try:
             content = torch.load(path, map_location="cpu", weights_only=True)
         except Exception:  # torch reports a bad file through many unrelated types
-            raise HarlabError(
-                f"{path} is damaged or is not a harlab checkpoint. Restore it or train again."
-            ) from None
-        check_version(
-            content.get("format_version") if isinstance(content, dict) else None, FORMAT_VERSION, path
-        )
+            raise HarlabError(f"{path} is damaged or is not a harlab checkpoint. Restore it or train again.") from None
+        check_version(content.get("format_version") if isinstance(content, dict) else None, FORMAT_VERSION, path)
         if not trust:
             _check_targets(content["settings"])
         content = unpack(content, trust)
@@ -94,9 +89,7 @@ def _check_targets(settings: Any) -> None:
         try:
             target = get_object(name)
         except (ImportError, ValueError):
-            raise HarlabError(
-                f"The checkpoint needs {name}. Run from the folder that holds its code."
-            ) from None
+            raise HarlabError(f"The checkpoint needs {name}. Run from the folder that holds its code.") from None
         kinds = (
             Segmenter,
             Preparation,
@@ -106,11 +99,7 @@ def _check_targets(settings: Any) -> None:
             torch.optim.Optimizer,
             torch.optim.lr_scheduler.LRScheduler,
         )
-        if not (
-            isinstance(target, type) and (issubclass(target, kinds) or hasattr(target, "__sklearn_tags__"))
-        ):
+        if not (isinstance(target, type) and (issubclass(target, kinds) or hasattr(target, "__sklearn_tags__"))):
             raise untrusted(name)
-    for value in (
-        settings.values() if isinstance(settings, dict) else settings if isinstance(settings, list) else ()
-    ):
+    for value in settings.values() if isinstance(settings, dict) else settings if isinstance(settings, list) else ():
         _check_targets(value)

@@ -16,9 +16,7 @@ CSV_COLUMNS = ("fold", "subject", "recording", "start_s", "end_s", "label", "pre
 _RELIABILITY_BINS = 10
 
 
-def prediction_table(
-    fold: str, segments: Segments, probabilities: np.ndarray, classes: Sequence[str]
-) -> pl.DataFrame:
+def prediction_table(fold: str, segments: Segments, probabilities: np.ndarray, classes: Sequence[str]) -> pl.DataFrame:
     """One row a segment. ``bout_predicted`` is the class with the most probability over the whole bout."""
     names = pl.Series(classes, dtype=pl.String)
     bouts, bout = np.unique(segments.table["bout"].to_numpy(), return_inverse=True)
@@ -86,9 +84,7 @@ def per_recording(predictions: pl.DataFrame, classes: Sequence[str]) -> dict[str
 def reliability(predictions: pl.DataFrame) -> dict[str, Any]:
     """Accuracy by bin of confidence, and the expected calibration error: the mean gap between the two."""
     bins = (
-        predictions.group_by(
-            bin=(pl.col("confidence") * _RELIABILITY_BINS).floor().clip(0, _RELIABILITY_BINS - 1)
-        )
+        predictions.group_by(bin=(pl.col("confidence") * _RELIABILITY_BINS).floor().clip(0, _RELIABILITY_BINS - 1))
         .agg(
             pl.col("confidence").mean().round(6),
             accuracy=(pl.col("label") == pl.col("predicted")).mean(),

@@ -62,12 +62,8 @@ def scored_on_other_data(committee: Committee, settings: Settings) -> Iterator[R
     with out.claim(settings, plan):
         started = time.perf_counter()
         with collected_notes() as notes:
-            predictions = prediction_table(
-                "all", segments, committee.probabilities(segments), committee.classes
-            )
-        out.write_fold(
-            "all", predictions, {"fit_s": 0.0, "predict_s": time.perf_counter() - started, "notes": notes}
-        )
+            predictions = prediction_table("all", segments, committee.probabilities(segments), committee.classes)
+        out.write_fold("all", predictions, {"fit_s": 0.0, "predict_s": time.perf_counter() - started, "notes": notes})
         yield gather(out)
 
 
@@ -92,9 +88,7 @@ def _with_known_labels(
 ) -> tuple[Segments, list[str]]:
     labels = segments.table["label"].unique(maintain_order=True).to_list()
     known = known_labels(labels, classes, label_map)
-    table = segments.table.filter(pl.col("label").is_in(list(known))).with_columns(
-        pl.col("label").replace(known)
-    )
+    table = segments.table.filter(pl.col("label").is_in(list(known))).with_columns(pl.col("label").replace(known))
     notes = []
     if len(table) < len(segments):
         others = listing(label for label in labels if label not in known)
@@ -110,7 +104,8 @@ def _plan(committee: Committee, segments: Segments, data_name: str) -> dict[str,
     shared, notes = sorted(seen & set(segments.table["subject"])), []
     if shared:
         notes.append(
-            f"The model trained on subjects named {listing(shared, 8)}. If these are the same people, they are not new to it."
+            f"The model trained on subjects named {listing(shared, 8)}. "
+            "If these are the same people, they are not new to it."
         )
     if len(trained) > 1:
         notes.append(

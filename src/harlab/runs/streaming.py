@@ -49,9 +49,7 @@ class StreamingPredictor:
 
     def _restart(self) -> None:
         self._buffer = np.empty((len(self._names), 0), np.float32)
-        self._dropped = self._next = (
-            0  # samples no longer held; the start of the next window, at the model's rate
-        )
+        self._dropped = self._next = 0  # samples no longer held; the start of the next window, at the model's rate
 
     def push(self, samples: np.ndarray) -> pl.DataFrame:
         """Take ``(channels, n)`` or one sample ``(channels,)``. Returns the windows that this completed, if any."""

@@ -42,18 +42,12 @@ def bouts(windows: pl.DataFrame) -> pl.DataFrame:
     )
     begins = ((predicted != predicted.shift(1)) | (start > end.shift(1) + 1e-5)).fill_null(True)
     merged = apart.group_by(begins.cum_sum().alias("bout"), maintain_order=True)
-    return merged.agg(
-        start.first(), end.last(), predicted.first(), pl.col("confidence").mean().round(6)
-    ).drop("bout")
+    return merged.agg(start.first(), end.last(), predicted.first(), pl.col("confidence").mean().round(6)).drop("bout")
 
 
 def time_spent(stretches: pl.DataFrame) -> pl.DataFrame:
     seconds = (pl.col("end_s") - pl.col("start_s")).sum()
-    return (
-        stretches.group_by("predicted")
-        .agg(seconds=seconds)
-        .sort("seconds", "predicted", descending=[True, False])
-    )
+    return stretches.group_by("predicted").agg(seconds=seconds).sort("seconds", "predicted", descending=[True, False])
 
 
 def labelled_samples(recording: Recording, stretches: pl.DataFrame) -> pl.DataFrame:

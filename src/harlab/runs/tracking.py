@@ -3,7 +3,6 @@
 import netrc
 import os
 import shlex
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
@@ -21,13 +20,13 @@ from harlab.storage import digest, write_csv
 Log = Callable[[dict[str, Any]], None]
 
 
-class Tracker(ABC):
+class Tracker:
     folder: RunFolder
     settings: Settings
 
-    @abstractmethod
     def fold(self, name: str) -> AbstractContextManager[Log]:
         """Yield a function that takes each epoch's metrics, then the test scores."""
+        raise NotImplementedError
 
     def summary(self, results: Results) -> None:
         """Record a finished run."""
@@ -55,9 +54,7 @@ class CsvTracker(Tracker):
 
         def log(values: dict[str, Any]) -> None:
             rows.append(values)
-            write_csv(
-                self.folder.fold_path(name) / "metrics.csv", pl.DataFrame(rows, infer_schema_length=None)
-            )
+            write_csv(self.folder.fold_path(name) / "metrics.csv", pl.DataFrame(rows, infer_schema_length=None))
 
         yield log
 
@@ -77,7 +74,8 @@ class WandbTracker(Tracker):
         check_choice("logger.mode", self.mode, ["online", "offline", "disabled", "dryrun"])
         if self.mode == "dryrun" or (self.mode == "online" and not _has_login()):
             self.mode = "offline"
-        self.url, self.used = None, False
+        self.url: str | None = None
+        self.used = False
         os.environ.setdefault("WANDB_ERROR_REPORTING", "false")
         os.environ.setdefault("WANDB_SILENT", "true")
 
@@ -139,11 +137,9 @@ class WandbTracker(Tracker):
                 return
             classes = results["classes"]
             rows = zip(classes, results["confusion_matrix"], strict=True)
-            cells = [
-                [true, predicted, n] for true, row in rows for predicted, n in zip(classes, row, strict=True)
-            ]
+            cells = [[true, predicted, n] for true, row in rows for predicted, n in zip(classes, row, strict=True)]
             columns = ["Actual", "Predicted", "nPredictions"]  # the fields of wandb's own confusion chart
-            table, fields = wandb.Table(columns, cells), {column: column for column in columns}
+            table, fields = wandb.Table([*columns], cells), {column: column for column in columns}
             run.log(
                 {
                     "accuracy": results["accuracy"],

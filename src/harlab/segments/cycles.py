@@ -51,9 +51,7 @@ class Cycles(Segmenter):
     def reads(self, available: Sequence[str]) -> list[str]:
         found = vectors(available, "acc", "linacc")
         preferred = ("linacc", "acc") if self.axis == "z" else ("acc", "linacc")
-        rows = next(
-            (found[self.unit or "", sensor] for sensor in preferred if (self.unit or "", sensor) in found), []
-        )
+        rows = next((found[self.unit or "", sensor] for sensor in preferred if (self.unit or "", sensor) in found), [])
         require(
             rows,
             f"segment=cycles needs an accelerometer{f' on {self.unit}' * bool(self.unit)}. Use segment=windows.",
@@ -82,6 +80,4 @@ class Cycles(Segmenter):
         return np.concatenate(starts), np.concatenate(lengths)
 
     def shortfall(self, longest_s: float) -> str:
-        return (
-            "No cycle was found: there are no steps in the signal. Use segment=windows for still activities."
-        )
+        return "No cycle was found: there are no steps in the signal. Use segment=windows for still activities."

@@ -108,9 +108,7 @@ class Segmenter(ABC):
             return recording
         from harlab.signal.steps import smooth  # scipy.signal is slow to import
 
-        return recording.with_pieces(
-            [smooth(recording.signal[:, first:stop]) for first, stop, _ in recording.pieces]
-        )
+        return recording.with_pieces([smooth(recording.signal[:, first:stop]) for first, stop, _ in recording.pieces])
 
     def for_channels(self, chosen: Sequence[str]) -> "Segmenter":
         """The rule for a model that reads the given channels."""

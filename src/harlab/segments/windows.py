@@ -36,9 +36,7 @@ class Windows(Segmenter):
 
     def spans(self, recording: Recording, first: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
         length, hop = self.length_and_hop(recording.rate_hz)
-        starts = np.concatenate(
-            [np.arange(a, b - length + 1, hop) for a, b in unbroken(recording, first, stop)]
-        )
+        starts = np.concatenate([np.arange(a, b - length + 1, hop) for a, b in unbroken(recording, first, stop)])
         return starts, np.full(len(starts), length)
 
     def shortfall(self, longest_s: float) -> str:

@@ -30,10 +30,7 @@ def relative_to_torso(segments: Orientations) -> dict[str, np.ndarray]:
 
 def limb_directions(relative: Orientations) -> dict[str, np.ndarray]:
     """Where each limb points, as ``(3, time)``. This drops its twist, which trackers measure worst."""
-    return {
-        name: rotate(q, np.array([1, 0, 0] if _ARM.search(name) else [0, -1, 0]))
-        for name, q in relative.items()
-    }
+    return {name: rotate(q, np.array([1, 0, 0] if _ARM.search(name) else [0, -1, 0])) for name, q in relative.items()}
 
 
 def other_side(name: str) -> str:
@@ -41,14 +38,12 @@ def other_side(name: str) -> str:
 
 
 def has_two_sides(names: list[str]) -> bool:
-    return any(other_side(name) != name for name in names) and all(
-        other_side(name) in names for name in names
-    )
+    return any(other_side(name) != name for name in names) and all(other_side(name) in names for name in names)
 
 
 def mirrored(relative: Orientations) -> dict[str, np.ndarray]:
     """The same movement, made with the other side of the body."""
-    return {name: relative[other_side(name)] * np.float32([[1], [1], [-1], [-1]]) for name in relative}
+    return {name: relative[other_side(name)] * np.array([[1], [1], [-1], [-1]], np.int8) for name in relative}
 
 
 def tilt(q: np.ndarray) -> np.ndarray:

@@ -36,9 +36,7 @@ def sample_at(signal: np.ndarray, positions: np.ndarray) -> np.ndarray:
         u = (part - whole).astype(np.float32)
         a, b, c, d = (signal[..., np.clip(whole + k, 0, signal.shape[-1] - 1)] for k in (-1, 0, 1, 2))
         a, c, d = a - b, c - b, d - b
-        out[..., start : start + _CHUNK] = b + 0.5 * u * (
-            c - a + u * (2 * a + 4 * c - d + u * (d - a - 3 * c))
-        )
+        out[..., start : start + _CHUNK] = b + 0.5 * u * (c - a + u * (2 * a + 4 * c - d + u * (d - a - 3 * c)))
     return out
 
 

@@ -10,9 +10,7 @@ from harlab.signal.resampling import anti_alias
 _BLOCK = 32
 
 
-def onto_grid(
-    times_s: np.ndarray, values: np.ndarray, start_s: float, rate_hz: float, length: int
-) -> np.ndarray:
+def onto_grid(times_s: np.ndarray, values: np.ndarray, start_s: float, rate_hz: float, length: int) -> np.ndarray:
     """Sample ``values`` ``(channels, n)``, taken at rising ``times_s``, on a uniform grid.
 
     Where the source is ever faster than the grid, it goes onto a finer grid first and is filtered there.
@@ -41,6 +39,4 @@ def _hermite(times: np.ndarray, values: np.ndarray, start: float, period: float,
         arriving = u * u * (u - 1) * span / (times[after] - times[i])
         for c in range(len(values)):
             a, b = values[c, i], values[c, i + 1]
-            out[c, k] = (
-                a + rise * (b - a) + leaving * (b - values[c, before]) + arriving * (values[c, after] - a)
-            )
+            out[c, k] = a + rise * (b - a) + leaving * (b - values[c, before]) + arriving * (values[c, after] - a)

@@ -23,9 +23,7 @@ class KFold(Splitter):
     def folds(self, segments: Segments, rng: np.random.Generator) -> Iterator[Fold]:
         check_count("split.n_folds", self.n_folds, 2)
         check_count("split.repeats", self.repeats)
-        require(
-            self.n_folds <= len(segments), f"There are only {len(segments)} segments. Lower split.n_folds."
-        )
+        require(self.n_folds <= len(segments), f"There are only {len(segments)} segments. Lower split.n_folds.")
         for repeat in range(self.repeats):
             part = rng.permutation(len(segments)) % self.n_folds
             prefix = f"{numbered('repeat', repeat, self.repeats)}_fold" if self.repeats > 1 else "fold"

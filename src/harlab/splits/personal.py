@@ -76,16 +76,13 @@ class Calibrated(Splitter):
         names, subject = several_subjects(segments.table, "calibrated")
         earlier = (pl.col("length").cum_sum() - pl.col("length")).over("subject", "label")
         offsets = dict(segments.bouts.select("bout", earlier - pl.col("first")).rows())
-        start = (
-            segments.table.select(pl.col("first") + pl.col("bout").replace_strict(offsets))
-            .to_series()
-            .to_numpy()
-        )
+        start = segments.table.select(pl.col("first") + pl.col("bout").replace_strict(offsets)).to_series().to_numpy()
         given = (start + segments.lengths) / segments.rate_hz <= self.seconds + 1e-6
         tested = start / segments.rate_hz >= self.reserved_s + self.gap_s - 1e-6
         require(
             tested.any(),
-            f"No activity lasts beyond {self.reserved_s + self.gap_s:g} s, so nothing is left to test. Lower split.seconds and split.reserved_s.",
+            f"No activity lasts beyond {self.reserved_s + self.gap_s:g} s, so nothing is left to test. "
+            "Lower split.seconds and split.reserved_s.",
         )
         if self.seconds and not given.any():
             warn(f"No whole segment fits in {self.seconds:g} s, so the test subjects gave no training data.")
@@ -94,7 +91,5 @@ class Calibrated(Splitter):
         for index, name in enumerate(names):
             own = subject == index
             if name not in short:
-                train = np.concatenate(
-                    [np.flatnonzero(~own), np.flatnonzero(own & given).repeat(self.weight)]
-                )
+                train = np.concatenate([np.flatnonzero(~own), np.flatnonzero(own & given).repeat(self.weight)])
                 yield Fold(name, train, np.flatnonzero(own & tested))

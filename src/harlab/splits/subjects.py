@@ -56,9 +56,7 @@ class SubjectHoldout(Splitter):
             check_choice("split.balance column", self.balance, metadata_columns(segments.table))
             _, value = codes(segments.table, self.balance)
             stratum[subject] = value
-            require(
-                (stratum[subject] == value).all(), f"split.balance needs one {self.balance} for each subject."
-            )
+            require((stratum[subject] == value).all(), f"split.balance needs one {self.balance} for each subject.")
         n_tested = n - np.clip(round(self.train_share * n), 1, n - 1)
         for repeat in range(self.repeats):
             # Even steps along the subjects, sorted by stratum, take each stratum in proportion.

@@ -9,7 +9,10 @@ from harlab.recordings.tables.dataset import Table
 
 from generated import SIX, G, csv_text, movement, write_recording
 
-MANIFEST = "file,subject,label,start_s,end_s,placement\nraw/a.csv,José,walk,0,7.5,wrist\nraw/a.csv,José,run,8,20,wrist\nraw/b.csv,007,walk,,,ankle\n"
+MANIFEST = (
+    "file,subject,label,start_s,end_s,placement\n"
+    "raw/a.csv,José,walk,0,7.5,wrist\nraw/a.csv,José,run,8,20,wrist\nraw/b.csv,007,walk,,,ankle\n"
+)
 
 
 @pytest.fixture
@@ -19,9 +22,7 @@ def load(tmp_path):
         write_recording(tmp_path / f"data/raw/{name}.csv")
 
     def load(manifest=MANIFEST, root="data"):
-        (tmp_path / "data/recordings.csv").write_bytes(
-            manifest.encode() if isinstance(manifest, str) else manifest
-        )
+        (tmp_path / "data/recordings.csv").write_bytes(manifest.encode() if isinstance(manifest, str) else manifest)
         return Table(root=tmp_path / root).load(Cache(tmp_path / "cache"))
 
     return load
@@ -38,9 +39,7 @@ def summary(dataset):
         *(MANIFEST.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "cp1252")),
         MANIFEST.replace(",", ";").replace("7.5", "7,5").replace("\n", "\r\n"),
         "My study,,\n\n" + MANIFEST.replace("\n", "\n,,,,,\n"),
-        MANIFEST.replace("file,subject,label,start_s", " File ,SUBJECT,Activity,Start (s)").replace(
-            "a.csv", "A.CSV"
-        ),
+        MANIFEST.replace("file,subject,label,start_s", " File ,SUBJECT,Activity,Start (s)").replace("a.csv", "A.CSV"),
         MANIFEST.replace("raw/", ".\\raw\\"),
         MANIFEST.replace("raw/", "C:\\Users\\me\\study\\raw\\"),
         MANIFEST.replace("8,20", "0:08,0:20").replace("007,walk", "007,Walk"),
@@ -98,9 +97,7 @@ def test_one_long_table(tmp_path):
     times = np.concatenate([np.arange(200), np.arange(100), np.arange(100)]) / 25
     labels = ["walk"] * 80 + [""] * 20 + ["run"] * 100 + ["walk"] * 100 + ["run"] * 100
     (tmp_path / "all.csv").write_text(
-        csv_text(
-            ["Subject", "Activity", "time", *SIX], ["a"] * 200 + ["b"] * 200, labels, times, *movement(times)
-        )
+        csv_text(["Subject", "Activity", "time", *SIX], ["a"] * 200 + ["b"] * 200, labels, times, *movement(times))
     )
     assert summary(Table(root=tmp_path / "all.csv").load(Cache(tmp_path / "cache"))) == [
         ("a", None, [(0, 80, "walk"), (100, 200, "run")]),

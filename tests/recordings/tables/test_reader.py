@@ -76,9 +76,7 @@ SAVED_AS = {
     "rate in the preamble": "// Sample rate: 50.0Hz\n// Filter 20 Hz\n"
     + csv_text(["Counter", *SIX], (np.arange(300) + 65500) % 65536, *SIGNAL),
     "sensor by row": "time,sensor,x,y,z\n"
-    + "".join(
-        csv_text([], TIMES, [name] * 300, *part) for name, part in (("ACC", SIGNAL[:3]), ("GYRO", SIGNAL[3:]))
-    ),
+    + "".join(csv_text([], TIMES, [name] * 300, *part) for name, part in (("ACC", SIGNAL[:3]), ("GYRO", SIGNAL[3:]))),
 }
 
 
@@ -104,17 +102,13 @@ def test_the_same_recording_however_it_is_saved(read, form):
 def test_dates_across_midnight(read, spelling):
     stamps = [(datetime(2024, 2, 1, 23, 59, 57) + timedelta(seconds=t)).strftime(spelling) for t in TIMES]
     assert_right(
-        read(
-            csv_text(["Date;Time" if ";" in spelling else "Timestamp", *SIX], stamps, *SIGNAL, separator=";")
-        )
+        read(csv_text(["Date;Time" if ";" in spelling else "Timestamp", *SIX], stamps, *SIGNAL, separator=";"))
     )
 
 
 def test_parquet(tmp_path):
     stamps = pl.Series("time", (TIMES * 1e6).round().astype(int) + 17 * 10**14).cast(pl.Datetime("us"))
-    pl.DataFrame(dict(zip(SIX, SIGNAL, strict=True))).with_columns(stamps).write_parquet(
-        tmp_path / "r.parquet"
-    )
+    pl.DataFrame(dict(zip(SIX, SIGNAL, strict=True))).with_columns(stamps).write_parquet(tmp_path / "r.parquet")
     assert_right(read_recording(tmp_path / "r.parquet"))
 
 
@@ -205,9 +199,7 @@ def test_dates_that_could_be_either_order(read):
     stamps = [f"0{1 + i // 150}/03/2024 10:00:{t:06.3f}" for i, t in enumerate(TIMES)]
     with pytest.raises(HarlabError, match=r"line 152.*day_first"):
         read(csv_text(["time", *SIX], stamps, *SIGNAL))
-    assert read(csv_text(["time", *SIX], stamps, *SIGNAL), day_first=True).restarts[0][1] == pytest.approx(
-        86403
-    )
+    assert read(csv_text(["time", *SIX], stamps, *SIGNAL), day_first=True).restarts[0][1] == pytest.approx(86403)
 
 
 def changed(line, text):

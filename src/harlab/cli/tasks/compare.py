@@ -41,6 +41,4 @@ def compare(settings: Settings) -> None:
 
 def compare_sweep(folder: Path, logger: Settings) -> None:
     task = {"name": "compare", "metric": "accuracy", "show_tests": False}
-    compare(
-        {"runs": str(folder.resolve()), "run_dir": str(folder / "comparison"), "logger": logger, "task": task}
-    )
+    compare({"runs": str(folder.resolve()), "run_dir": str(folder / "comparison"), "logger": logger, "task": task})

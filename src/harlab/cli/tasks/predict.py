@@ -43,16 +43,10 @@ def predict(settings: Settings) -> None:
     with folder.claim(settings):
         with collected_notes() as notes, progress("Predicting", len(recordings)) as advance:
             for recording in recordings:
-                own = (
-                    committee.unaware_of(settings["data"]["name"], recording.subject)
-                    if labelled
-                    else committee
-                )
+                own = committee.unaware_of(settings["data"]["name"], recording.subject) if labelled else committee
                 timelines.append(Predictor(own).predict(recording, **options))
                 advance(1)
-        streams = [
-            (recording, bouts(windows)) for recording, windows in zip(recordings, timelines, strict=True)
-        ]
+        streams = [(recording, bouts(windows)) for recording, windows in zip(recordings, timelines, strict=True)]
         spent = time_table(pl.concat(stretches for _, stretches in streams))
         page = Page("Activity timeline", f"{count(len(recordings), 'recording')}, predicted by {path}")
         page.notes(notes)
@@ -98,10 +92,7 @@ def _write(
     classes: list[str],
 ) -> None:
     for name, tables in (("timeline.csv", timelines), ("bouts.csv", [stretches for _, stretches in streams])):
-        named = (
-            table.with_columns(recording=pl.lit(r.name))
-            for table, (r, _) in zip(tables, streams, strict=True)
-        )
+        named = (table.with_columns(recording=pl.lit(r.name)) for table, (r, _) in zip(tables, streams, strict=True))
         write_csv(path / name, pl.concat(named) if len(tables) > 1 else tables[0])
     for index, (recording, stretches) in enumerate(streams[:_MOST_FIGURES]):
         figure = timeline_figure(recording, stretches, classes)

@@ -41,9 +41,7 @@ def _training_corpus(run: RunFolder, settings: Settings) -> Corpus | None:
         data[key] and data[key] != trained["data"][key] for key in SELECTION_KEYS
     ):
         return None
-    load_dataset(
-        settings
-    )  # A fault of the files is the user's to see; a selection that fails means other data.
+    load_dataset(settings)  # A fault of the files is the user's to see; a selection that fails means other data.
     selection = {key: trained["data"][key] for key in SELECTION_KEYS}
     try:
         corpus = load_corpus(settings | {"segment": trained["segment"], "data": data | selection})

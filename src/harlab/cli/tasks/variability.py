@@ -24,15 +24,11 @@ def variability(settings: Settings) -> None:
         with collected_notes() as notes:
             sequences = Sequences.of(corpus.segments, task["length_s"])
             axes = means.torso_axes(sequences, task["standing"])
-            distances = measure(
-                sequences, corpus.cache, task["dtw"], task["dtw_preprocessings"], task["window_s"]
-            )
+            distances = measure(sequences, corpus.cache, task["dtw"], task["dtw_preprocessings"], task["window_s"])
         subjects = means.between_subjects(distances)
         require(len(subjects), "No two subjects share an activity, so they cannot be compared.")
         tables = {
-            "subjects": subjects
-            if accuracies is None
-            else subjects.join(accuracies, on="subject", how="left"),
+            "subjects": subjects if accuracies is None else subjects.join(accuracies, on="subject", how="left"),
             "most_representative": means.most_representative(subjects),
             "activities": means.per_activity(distances),
             "within_subject": means.within_subjects(distances),

@@ -36,9 +36,7 @@ class Chain:
     def __init__(self, sequences: Sequence[np.ndarray], prior: np.ndarray, smoothing: float) -> None:
         self.prior, self.smoothing, n = prior, smoothing, len(prior)
         steps = np.concatenate([sequence[:-1] * n + sequence[1:] for sequence in sequences])
-        self.steps, self.step_counts = np.unique(
-            np.append(steps, n * n), return_counts=True
-        )  # with a sentinel
+        self.steps, self.step_counts = np.unique(np.append(steps, n * n), return_counts=True)  # with a sentinel
         self.departures, self.visits = counts(steps // n, n), counts(np.concatenate(sequences), n)
 
     def transition(self, origin: np.ndarray, target: np.ndarray) -> np.ndarray:
@@ -66,9 +64,7 @@ class PaperCost:
         self.histograms = np.array([histogram(sequence, weights) for sequence in sequences])
         self.chains = [Chain([sequence], uniform, smoothing) for sequence in sequences]
 
-    def __call__(
-        self, sequence: np.ndarray, use_histogram: bool = True, use_transitions: bool = True
-    ) -> np.ndarray:
+    def __call__(self, sequence: np.ndarray, use_histogram: bool = True, use_transitions: bool = True) -> np.ndarray:
         difference = np.linalg.norm(self.histograms - histogram(sequence, self.weights), axis=1)
         log_probability = np.array([chain.log_probability(sequence) for chain in self.chains])
         costs = use_histogram * np.log(difference + _TINY) - use_transitions * log_probability
@@ -98,9 +94,7 @@ class PooledCost:
             centres.append(_unit(np.sum([_unit(histogram(sequence, weights)) for sequence in own], axis=0)))
         self.histograms = np.array(centres)
 
-    def __call__(
-        self, sequence: np.ndarray, use_histogram: bool = True, use_transitions: bool = True
-    ) -> np.ndarray:
+    def __call__(self, sequence: np.ndarray, use_histogram: bool = True, use_transitions: bool = True) -> np.ndarray:
         difference = np.linalg.norm(self.histograms - _unit(histogram(sequence, self.weights)), axis=1)
         per_step = np.array([chain.log_probability(sequence) for chain in self.chains]) / len(sequence)
         return use_histogram * np.log(difference + self._SLACK) - use_transitions * per_step

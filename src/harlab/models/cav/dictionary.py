@@ -21,9 +21,7 @@ class CommonMotions(NamedTuple):
 
 def cluster(points: np.ndarray, n_clusters: int, seed: int) -> np.ndarray:
     """k-means centres. With too few distinct points, there are fewer."""
-    points = points[
-        np.random.default_rng(seed).permutation(len(points))[: max(_MOST_CLUSTERED, 4 * n_clusters)]
-    ]
+    points = points[np.random.default_rng(seed).permutation(len(points))[: max(_MOST_CLUSTERED, 4 * n_clusters)]]
     n_distinct = len({point.tobytes() for point in points})
     return (
         KMeans(min(n_clusters, n_distinct), n_init=1, max_iter=_ITERATIONS, random_state=seed)
@@ -56,14 +54,10 @@ def common_motions(
         rows = rows[longest_first(spans.take(rows))]
         kept.append((rows, clusters[rows]))
     surviving = np.unique(np.concatenate([clusters for _, clusters in kept]))
-    return CommonMotions(
-        centres[surviving], [(rows, np.searchsorted(surviving, clusters)) for rows, clusters in kept]
-    )
+    return CommonMotions(centres[surviving], [(rows, np.searchsorted(surviving, clusters)) for rows, clusters in kept])
 
 
-def merge(
-    activities: Sequence[CommonMotions], share: float, seed: int
-) -> tuple[np.ndarray, list[np.ndarray]]:
+def merge(activities: Sequence[CommonMotions], share: float, seed: int) -> tuple[np.ndarray, list[np.ndarray]]:
     """The dictionary, from a second k-means over all centres; and the motion that each activity's clusters became."""
     centres = np.concatenate([activity.centres for activity in activities])
     dictionary = cluster(centres, max(len(activities), round(share * len(centres))), seed)

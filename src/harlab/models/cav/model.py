@@ -81,7 +81,8 @@ class Cav(WholeRecordingModel):
         lengths = [max(1, round(window_s * rate_hz)) for window_s in self.windows_s]
         if body.shape[1] < min(lengths):
             warn(
-                f"A recording is shorter than CAV's shortest window of {min(self.windows_s):g} s, and is taken as one window."
+                f"A recording is shorter than CAV's shortest window of {min(self.windows_s):g} s, and is taken as "
+                "one window."
             )
         if self.intensity:
             size = max(2, round(_SPREAD_S * rate_hz))
@@ -99,22 +100,16 @@ class Cav(WholeRecordingModel):
         activities = [common_motions(own, self.clusters, self.min_windows, seed) for own in by_class]
         self.dictionary_, became = merge(activities, self.dictionary_share, seed)
         looked_up = [(spans, *nearest(windows, self.dictionary_)) for _, (spans, windows) in examples]
-        self.threshold_ = float(
-            np.quantile(np.concatenate([d for _, _, d in looked_up]), self.match_quantile)
-        )
+        self.threshold_ = float(np.quantile(np.concatenate([d for _, _, d in looked_up]), self.match_quantile))
         self.sequences_ = [
             ids[match_and_skip(spans, distances <= self.threshold_)] for spans, ids, distances in looked_up
         ]
         if self.sequences == "clustered":
             self.sequences_ = [
-                ids[clusters]
-                for activity, ids in zip(activities, became, strict=True)
-                for _, clusters in activity.kept
+                ids[clusters] for activity, ids in zip(activities, became, strict=True) for _, clusters in activity.kept
             ]
         for row, (spans, ids, _) in enumerate(looked_up):
-            if not len(
-                self.sequences_[row]
-            ):  # an outlier keeps its nearest motions, so that no class is left empty
+            if not len(self.sequences_[row]):  # an outlier keeps its nearest motions, so that no class is left empty
                 self.sequences_[row] = ids[match_and_skip(spans, ids >= 0)]
         self.labels_ = np.array([label for label, _ in examples])
         self.weights_ = costs.motion_weights(self.sequences_, len(self.dictionary_), self.stop_share)
@@ -135,13 +130,9 @@ class Cav(WholeRecordingModel):
         return Motions(ids[rows], spans.take(rows))
 
     def score_one(self, body: np.ndarray) -> np.ndarray:
-        cost = self._cost(
-            self._motions(body).ids, self.evidence != "transitions", self.evidence != "histogram"
-        )
+        cost = self._cost(self._motions(body).ids, self.evidence != "transitions", self.evidence != "histogram")
         if np.count_nonzero(cost <= cost.min() + 1e-9) > 1:
-            warn(
-                "Several activities fit a recording equally well. The first in alphabetical order was taken."
-            )
+            warn("Several activities fit a recording equally well. The first in alphabetical order was taken.")
         return -cost
 
     def motions(self, signal: np.ndarray) -> Motions:
@@ -157,7 +148,5 @@ class Cav(WholeRecordingModel):
         for label, name in enumerate(self.signature.classes):
             own, others = table[self.labels_ == label].mean(axis=0), table[self.labels_ != label].mean(axis=0)
             best = np.argsort(-own * np.log((own + 1e-3) / (others + 1e-3)), kind="stable")[:n]
-            telling[name] = [
-                (int(motion), float(own[motion]), float(others[motion])) for motion in best if own[motion]
-            ]
+            telling[name] = [(int(motion), float(own[motion]), float(others[motion])) for motion in best if own[motion]]
         return telling

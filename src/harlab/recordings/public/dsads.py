@@ -71,7 +71,7 @@ class Dsads(Reader):
     def _recording(self, activity: int, subject: int, files: dict[int, File]) -> Recording:
         numbers = sorted(files)
         blocks = _read_blocks([files[number] for number in numbers])
-        n_valid = FILE_ROWS - blocks.any(axis=2)[:, ::-1].argmax(axis=1)
+        n_valid = FILE_ROWS - np.argmax(blocks[:, ::-1].any(axis=2), axis=1)
         padded = np.flatnonzero(n_valid < FILE_ROWS)
         for i in padded if self.padding == "fill" else ():
             blocks[i] = np.pad(blocks[i, : n_valid[i]], ((0, FILE_ROWS - n_valid[i]), (0, 0)), mode="reflect")
@@ -83,9 +83,7 @@ class Dsads(Reader):
             name=f"a{activity:02}/p{subject}",
             subject=f"p{subject}",
             label=ACTIVITIES[activity - 1],
-            restarts=[
-                (int(i) * FILE_ROWS, (numbers[i] - numbers[0]) * FILE_ROWS / RATE_HZ) for i in after_missing
-            ],
+            restarts=[(int(i) * FILE_ROWS, (numbers[i] - numbers[0]) * FILE_ROWS / RATE_HZ) for i in after_missing],
             repairs={"files with zero padding": len(padded)},
         )
 

@@ -42,9 +42,7 @@ class Hapt(Reader):
                     (sensor, experiment, user) in streams,
                     f"{sensor}_{name}.txt is missing. Restore it, or remove the other sensor's file.",
                 )
-            acc, gyro = (
-                read_numbers(streams[sensor, experiment, user], 3, " ") for sensor in ("acc", "gyro")
-            )
+            acc, gyro = (read_numbers(streams[sensor, experiment, user], 3, " ") for sensor in ("acc", "gyro"))
             shorter, n = (
                 streams["acc" if len(acc) < len(gyro) else "gyro", experiment, user],
                 min(len(acc), len(gyro)),
@@ -61,16 +59,12 @@ class Hapt(Reader):
                 channel_names(["acc", "gyro"]),
                 name=name,
                 subject=str(user),
-                intervals=[
-                    interval for interval in intervals if self.transitions or interval.label in _BASIC
-                ],
+                intervals=[interval for interval in intervals if self.transitions or interval.label in _BASIC],
                 metadata={"placement": "waist"},
             )
 
     @staticmethod
     def _interval(row: np.ndarray, place: str) -> Interval:
         activity, first, last = row[2:].tolist()  # rows count from 1, and the last is included
-        require(
-            1 <= activity <= 12 and 1 <= first <= last, f"{place}: not an activity and its rows. {REMEDY}"
-        )
+        require(1 <= activity <= 12 and 1 <= first <= last, f"{place}: not an activity and its rows. {REMEDY}")
         return Interval((first - 1) / _RATE_HZ, last / _RATE_HZ, (_BASIC + _TRANSITIONS)[activity - 1])

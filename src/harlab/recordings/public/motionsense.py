@@ -24,15 +24,13 @@ _ACTIVITIES = {
     "sit": "sitting",
     "std": "standing",
 }
-_COLUMNS = [
-    f"{sensor}.{axis}" for sensor in ("gravity", "userAcceleration", "rotationRate") for axis in "xyz"
-]
+_COLUMNS = [f"{sensor}.{axis}" for sensor in ("gravity", "userAcceleration", "rotationRate") for axis in "xyz"]
 _SUBJECTS_FILE = "data_subjects_info.csv"
 
 
 @dataclass(kw_only=True)
 class MotionSense(Reader):
-    """``acc`` is gravity plus user acceleration, with iOS's sign. The attitude is left out: its heading is arbitrary."""
+    """``acc`` is gravity plus user acceleration, with iOS's sign. Attitude, whose heading is arbitrary, is unused."""
 
     layout = "MotionSense's A_DeviceMotion_data/wlk_7/sub_1.csv and so on"
 
@@ -53,9 +51,7 @@ class MotionSense(Reader):
             if missing and ("B_Accelerometer" in file.name or "C_Gyroscope" in file.name):
                 continue  # the dataset's other, partial copies of the same trials
             require(not missing, f"{file.location}, line 1: there is no column {missing[:1]}. {REMEDY}")
-            values = parse_numbers(text, file, len(header), skip=1)[
-                :, [header.index(name) for name in _COLUMNS]
-            ]
+            values = parse_numbers(text, file, len(header), skip=1)[:, [header.index(name) for name in _COLUMNS]]
             gravity, linear, rotation = np.split(values.T, 3)
             yield Recording(
                 np.concatenate([(gravity + linear) * STANDARD_GRAVITY, linear * STANDARD_GRAVITY, rotation]),

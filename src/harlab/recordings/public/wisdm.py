@@ -37,9 +37,7 @@ _ACTIVITIES = {
     "R": "clapping",
     "S": "folding_clothes",
 }
-_SCHEMA = pl.Schema(
-    {"subject": pl.String, "letter": pl.String, "time": pl.Int64} | dict.fromkeys("xyz", pl.Float32)
-)
+_SCHEMA = pl.Schema({"subject": pl.String, "letter": pl.String, "time": pl.Int64} | dict.fromkeys("xyz", pl.Float32))
 _ROW = re.compile(rf"\d+,[{''.join(_ACTIVITIES)}],-?\d+(,-?\d+\.?\d*([eE][-+]?\d+)?){{3}};?")
 _NOMINAL_HZ = 20.0
 
@@ -90,9 +88,7 @@ class Wisdm(Reader):
 
     def notes(self, recordings: list[Recording]) -> list[str]:
         return (
-            [f"Left out {listing(self._left_out, 4)}: their two sensors did not both record."]
-            if self._left_out
-            else []
+            [f"Left out {listing(self._left_out, 4)}: their two sensors did not both record."] if self._left_out else []
         )
 
 
@@ -112,8 +108,6 @@ def _read(file: File) -> dict[str, pl.DataFrame]:
     if not clean:
         lines = enumerate(map(str.strip, text.decode().splitlines()), 1)
         number, line = next(((n, line) for n, line in lines if line and not _ROW.fullmatch(line)), (1, ""))
-        raise HarlabError(
-            f"{file.location}, line {number}: '{line[:60]}' is not subject,letter,time,x,y,z. {REMEDY}"
-        )
+        raise HarlabError(f"{file.location}, line {number}: '{line[:60]}' is not subject,letter,time,x,y,z. {REMEDY}")
     parts = table.sort("time", maintain_order=True).partition_by("letter", as_dict=True)
     return {letter: part for (letter,), part in parts.items()}

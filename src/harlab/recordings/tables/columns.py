@@ -8,10 +8,13 @@ from harlab.recordings.channels import AXES
 
 # "acc" stands for any acceleration; whether it includes gravity is settled from the samples. Order matters.
 _SENSORS = {
-    "linacc": r"(lin(eare?)?|user|free|body|dynamic) ?(acc(el[a-z]*?)?|beschleunigung)|acceleration (lineaire|without g)|\blacc",
+    "linacc": r"(lin(eare?)?|user|free|body|dynamic) ?(acc(el[a-z]*?)?|beschleunigung)"
+    r"|acceleration (lineaire|without g)|\blacc",
     "gravity": r"\bgrav(ity|itation)?",
-    "acc": r"accele?ro?meter|accelerometre|acceleration|beschleunigung|acelerometro|aceleracion|\b(accel|accl|acc|g ?force|g ?f)",
-    "gyro": r"gyroscope|gyroskop|giroscop[ie]o|rotation ?rate|angular ?(velocity|rate|speed)|\b(gyro?s?|omega|ang ?vel|rot ?rate)",
+    "acc": r"accele?ro?meter|accelerometre|acceleration|beschleunigung|acelerometro|aceleracion"
+    r"|\b(accel|accl|acc|g ?force|g ?f)",
+    "gyro": r"gyroscope|gyroskop|giroscop[ie]o|rotation ?rate|angular ?(velocity|rate|speed)"
+    r"|\b(gyro?s?|omega|ang ?vel|rot ?rate)",
     "mag": r"magnetometer|magnetic( ?field)?|magnetfeld|\b(magnet|magn?)",
     "quat": r"quaternion|rotation ?vector|\b(quat|ori(?= ?[wxyz0-3]$))",
 }
@@ -34,8 +37,14 @@ _MEASURES = {
     "s": r"s|sec(ond)?s?|sekunden",
 }
 _FILLER = r"axis|axe|achse|value|values|data|sensor|motion|cal|calibrated|total|phone|in|of"
-_NOT_SAMPLES = r"bias|drift|offset|mean|avg|std|var|min|max|rms|jerk|err|error|accuracy|angle|euler|pos|position|vel|velocity|inc|delta|count|counts"
-_TIME = r"time|stamp|epoch|elapsed|\b(date|datum|zeit|uhrzeit|temps|tiempo|tempo|tijd|clock|utc|unix|millis|micros|nanos|(milli|micro|nano)?seconds?|secs?)\b|^(t|ts|ms)$"
+_NOT_SAMPLES = (
+    r"bias|drift|offset|mean|avg|std|var|min|max|rms|jerk|err|error|accuracy"
+    r"|angle|euler|pos|position|vel|velocity|inc|delta|count|counts"
+)
+_TIME = (
+    r"time|stamp|epoch|elapsed|\b(date|datum|zeit|uhrzeit|temps|tiempo|tempo|tijd|clock|utc|unix"
+    r"|millis|micros|nanos|(milli|micro|nano)?seconds?|secs?)\b|^(t|ts|ms)$"
+)
 _CANONICAL = re.compile(rf"(?:(.+)_)?({'|'.join(AXES)})_[wxyz]", re.IGNORECASE)
 
 
@@ -63,17 +72,13 @@ def words(text: str) -> str:
 def split_measure(name: str) -> tuple[str, str | None]:
     """The name without its unit of measure, and that unit."""
     name = unicodedata.normalize("NFKC", name.replace("Â", "")).replace("−", "-").strip()
-    bracketed = [
-        text.strip().lower() for text in re.findall(r"[(\[{]\s*((?:[^()\[\]{}]|\(s\^2\))*)[)\]}]", name)
-    ]
+    bracketed = [text.strip().lower() for text in re.findall(r"[(\[{]\s*((?:[^()\[\]{}]|\(s\^2\))*)[)\]}]", name)]
     bare = re.sub(r"[(\[{].*[)\]}]", " ", name).strip()
     for measure, pattern in _MEASURES.items():
         if any(re.fullmatch(pattern, text) for text in bracketed):
             return bare, measure
     for measure, pattern in _MEASURES.items():
-        if suffix := re.search(
-            rf"(?<=.)(?:[\s_/,-]+|(?-i:(?<=[a-z])(?=[A-Z][a-z])))({pattern})$", bare, re.IGNORECASE
-        ):
+        if suffix := re.search(rf"(?<=.)(?:[\s_/,-]+|(?-i:(?<=[a-z])(?=[A-Z][a-z])))({pattern})$", bare, re.IGNORECASE):
             return bare[: suffix.start()], measure
     return bare, None
 
@@ -90,9 +95,9 @@ def named_sensor(text: str) -> str | None:
 def interpret(name: str) -> Meaning:
     bare, measure = split_measure(name)
     text, sensor = words(bare), None
-    if short := re.fullmatch(r"(?:(.+) )??(la|[agwmbq]) ?([wxyz]|(?<=q)[0-3])(?: (.+))?", text):
-        if not named_sensor(text):
-            text, sensor = f"{short[1] or ''} {short[3]} {short[4] or ''}", _LETTERS[short[2]]
+    short = re.fullmatch(r"(?:(.+) )??(la|[agwmbq]) ?([wxyz]|(?<=q)[0-3])(?: (.+))?", text)
+    if short and not named_sensor(text):
+        text, sensor = f"{short[1] or ''} {short[3]} {short[4] or ''}", _LETTERS[short[2]]
     text = re.sub(r"^([xyz])(?=acc|gyr|mag)", r"\1 ", text)
     for candidate, pattern in _SENSORS.items():
         text, n = re.subn(rf"(?:{pattern})(?=[wxyz]?(?![a-z]))", " ", text)
@@ -106,9 +111,7 @@ def interpret(name: str) -> Meaning:
     if len(axes) != 1 or any(re.fullmatch(_NOT_SAMPLES, token) for token in rest):
         return Meaning(sensor, None, measure, "_".join(rest))
     if (own := _CANONICAL.fullmatch(bare)) and own[2].lower() == sensor:
-        return Meaning(
-            sensor, axes[0], measure, "_".join(words(own[1] or "").split()) if rest else "", canonical=True
-        )
+        return Meaning(sensor, axes[0], measure, "_".join(words(own[1] or "").split()) if rest else "", canonical=True)
     if re.match(r"g ?f", words(bare)):
         measure = measure or "g"
     return Meaning(sensor, axes[0], measure, "_".join(rest))
@@ -120,10 +123,7 @@ def is_time(name: str) -> bool:
 
 
 def is_counter(name: str) -> bool:
-    return bool(
-        re.fullmatch(r"(packet|sample|frame)? ?(counter|count|number|no|index)?", text := words(name))
-        and text
-    )
+    return bool(re.fullmatch(r"(packet|sample|frame)? ?(counter|count|number|no|index)?", text := words(name)) and text)
 
 
 def find_column(names: list[str], *aliases: str) -> int | None:

@@ -66,9 +66,7 @@ class Table(Reader, ReadOptions):
         self._inferred.update(export.notes("measured", "assumed"))
         return self._unified(list(split_long_table(export)))
 
-    def _from_manifest(
-        self, takes: list[tuple[list[File], list[Row]]], options: ReadOptions
-    ) -> list[Recording]:
+    def _from_manifest(self, takes: list[tuple[list[File], list[Row]]], options: ReadOptions) -> list[Recording]:
         """A still recording cannot show that its gyroscope is in deg/s, so it follows others of its format."""
         with progress("Reading", len(takes)) as advance:
             read = []
@@ -76,7 +74,7 @@ class Table(Reader, ReadOptions):
                 read.append(_read_take(files, rows, options))
                 advance(1)
         in_degrees = {columns for take in read for columns in take.in_degrees}
-        recordings = []
+        recordings: list[Recording] = []
         for (files, rows), take in zip(takes, read, strict=True):
             if take.undecided & in_degrees:
                 take = _read_take(files, rows, replace(options, gyro_unit="deg/s"))
@@ -95,9 +93,7 @@ class Table(Reader, ReadOptions):
                 recording,
                 subject=subjects.first(recording.subject),
                 label=recording.label and labels.first(recording.label),
-                intervals=[
-                    interval._replace(label=labels.first(interval.label)) for interval in recording.intervals
-                ],
+                intervals=[interval._replace(label=labels.first(interval.label)) for interval in recording.intervals],
             )
             for recording in recordings
         ]
@@ -162,8 +158,7 @@ def _labelled(recording: Recording, rows: list[Row]) -> Iterator[Recording]:
         own = [row for row in rows if row.subject.casefold() == subject]
         keys = dict.fromkeys(key for row in own for key in row.metadata)
         metadata = {
-            key: "; ".join(dict.fromkeys(row.metadata[key] for row in own if key in row.metadata))
-            for key in keys
+            key: "; ".join(dict.fromkeys(row.metadata[key] for row in own if key in row.metadata)) for key in keys
         }
         labelled = replace(recording, subject=own[0].subject, metadata=metadata)
         if own[0].interval[:2] == (0, math.inf):
@@ -171,7 +166,5 @@ def _labelled(recording: Recording, rows: list[Row]) -> Iterator[Recording]:
         else:
             yield replace(
                 labelled,
-                intervals=sorted(
-                    Interval(a, min(b, end_s), label) for a, b, label in (row.interval for row in own)
-                ),
+                intervals=sorted(Interval(a, min(b, end_s), label) for a, b, label in (row.interval for row in own)),
             )

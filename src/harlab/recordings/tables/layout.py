@@ -49,9 +49,7 @@ def split_line(line: str, separator: str) -> list[str]:
     line = line.strip() if separator == " " else line.rstrip("\r")
     try:
         cells = next(
-            csv.reader(
-                [line.expandtabs() if separator == " " else line], delimiter=separator, skipinitialspace=True
-            ),
+            csv.reader([line.expandtabs() if separator == " " else line], delimiter=separator, skipinitialspace=True),
             [],
         )
     except csv.Error:
@@ -62,9 +60,7 @@ def split_line(line: str, separator: str) -> list[str]:
     return cells
 
 
-def find_layout(
-    text: bytes, place: str, options: ReadOptions, score: HeaderScore, numeric: bool = True
-) -> Layout:
+def find_layout(text: bytes, place: str, options: ReadOptions, score: HeaderScore, numeric: bool = True) -> Layout:
     """The header is the first line with the best ``score``. ``numeric`` says that the rows are mostly numbers."""
     lines = text[:_HEAD_BYTES].decode(errors="ignore").split("\n")
     lines = lines[: _HEAD_LINES if len(text) <= _HEAD_BYTES else min(_HEAD_LINES, max(1, len(lines) - 1))]
@@ -73,12 +69,12 @@ def find_layout(
     widest = max(range(len(rows)), key=lambda index: len(rows[index]))
     require(
         len(rows[widest]) <= MAX_COLUMNS,
-        f"{place}, line {widest + 1}: {len(rows[widest]):,} columns is above the limit of {MAX_COLUMNS:,}. Each sample should be a row.",
+        f"{place}, line {widest + 1}: {len(rows[widest]):,} columns is above the limit of {MAX_COLUMNS:,}. "
+        "Each sample should be a row.",
     )
 
     is_data = [
-        sum(map(is_number, row)) >= 2 and not _COMMENT.match(line)
-        for line, row in zip(lines, rows, strict=True)
+        sum(map(is_number, row)) >= 2 and not _COMMENT.match(line) for line, row in zip(lines, rows, strict=True)
     ]
     header = _header_index(rows, is_data, options, score, place)
     names, first = (rows[header], header + 1) if header >= 0 else ([], is_data.index(True))
@@ -92,9 +88,7 @@ def find_layout(
         if not _COMMENT.match(lines[first]) or len(rows[first]) >= len(names) - 1:
             names = _with_units(names, rows[first])
         first += 1
-    sample = [
-        row for line, row in zip(lines[first:], rows[first:], strict=True) if row and not _COMMENT.match(line)
-    ]
+    sample = [row for line, row in zip(lines[first:], rows[first:], strict=True) if row and not _COMMENT.match(line)]
     if header < 0:
         names = [f"column_{k + 1}" for k in range(max(map(len, sample)))]
     elif numeric and header and len(set(names)) < len(names):
@@ -115,10 +109,7 @@ def _separator(lines: list[str]) -> str:
             continue
         if separator != "," and sum(cell.endswith(",") for cell in cells) > len(cells) / 3:
             continue  # padding after commas
-        if (
-            separator == ","
-            and sum(bool(re.fullmatch(r"\d+ +-?\d+", cell)) for cell in cells) > len(cells) / 3
-        ):
+        if separator == "," and sum(bool(re.fullmatch(r"\d+ +-?\d+", cell)) for cell in cells) > len(cells) / 3:
             continue  # decimal commas between spaces
         return separator
     return ","
@@ -128,27 +119,21 @@ def _header_index(
     rows: list[list[str]], is_data: list[bool], options: ReadOptions, score: HeaderScore, place: str
 ) -> int:
     if options.header_line:
-        require(
-            options.header_line <= len(rows), f"{place} has no line {options.header_line} for header_line."
-        )
+        require(options.header_line <= len(rows), f"{place} has no line {options.header_line} for header_line.")
         return options.header_line - 1
     scores = [0 if data else score(row) for row, data in zip(rows, is_data, strict=True)]
     if max(scores) >= 2:
         return scores.index(max(scores))
     runs = (index for index in range(len(rows)) if all(is_data[index : index + 3]))
     if (first := next(runs, None)) is None:
-        raise NoTableError(
-            f"{place}, line 1: found no table with the expected columns. See docs/own-data.md."
-        )
+        raise NoTableError(f"{place}, line 1: found no table with the expected columns. See docs/own-data.md.")
     above = [index for index in range(first) if rows[index]][-2:]
     return next((index for index in above if len(rows[index]) == len(rows[first])), -1)
 
 
 def _with_units(names: list[str], units: list[str]) -> list[str]:
     units = units + [""] * len(names)
-    return [
-        f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in zip(names, units, strict=False)
-    ]
+    return [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in zip(names, units, strict=False)]
 
 
 def _with_groups(names: list[str], above: list[str]) -> list[str]:

@@ -39,9 +39,7 @@ def split_long_table(export: Export) -> Iterator[Recording]:
     table = export.files[0]
     texts = pl.DataFrame(table.texts).with_columns(pl.all().fill_null("")).with_row_index("row")
     if len(nameless := texts.filter(pl.col("subject") == "")):
-        raise HarlabError(
-            f"{table.sheet.locate(nameless['row'][0])}: the subject is empty. Fill it in on every row."
-        )
+        raise HarlabError(f"{table.sheet.locate(nameless['row'][0])}: the subject is empty. Fill it in on every row.")
     times = next(iter(export.verdicts)).times_s
     dividers = [key for key in _DIVIDERS if key in table.texts]
     for part in texts.filter(np.isfinite(times)).partition_by(dividers):

@@ -54,40 +54,35 @@ def read_manifest(file: File, encoding: str | None) -> list[Row]:
             f"{file.location}, line 1: expected a header with the columns {listing(_REQUIRED)}."
         ) from None
     names = layout.names
-    columns = {
-        key: column
-        for key, aliases in ALIASES.items()
-        if (column := find_column(names, *aliases)) is not None
-    }
+    columns = {key: column for key, aliases in ALIASES.items() if (column := find_column(names, *aliases)) is not None}
     if missing := [key for key in _REQUIRED if key not in columns]:
         raise HarlabError(
-            f"{file.location}, line {max(1, layout.header_line)}: add the column {listing(missing)}. It has {listing(names)}."
+            f"{file.location}, line {max(1, layout.header_line)}: add the column {listing(missing)}. "
+            f"It has {listing(names)}."
         )
     others = {
-        words(name).replace(" ", "_"): c
-        for c, name in enumerate(names)
-        if words(name) and c not in columns.values()
+        words(name).replace(" ", "_"): c for c, name in enumerate(names) if words(name) and c not in columns.values()
     }
     rows = []
     for line, cells in _records(text.decode(), layout, file.location):
         place = f"{file.location}, line {line}"
-        if sum(map(bool, cells)) == 1 and cells[0].startswith("#") or cells[: len(names)] == names:
+        if (sum(map(bool, cells)) == 1 and cells[0].startswith("#")) or cells[: len(names)] == names:
             continue
         require(
             not any(cells[len(names) :]),
-            f"{place}: there are more cells than the header's {len(names)}. Quote any that holds a '{layout.separator}'.",
+            f"{place}: there are more cells than the header's {len(names)}. "
+            f"Quote any that holds a '{layout.separator}'.",
         )
         cells += [""] * len(names)
         values = dict.fromkeys(ALIASES, "") | {key: cells[column] for key, column in columns.items()}
         for key in _REQUIRED:
             require(values[key], f"{place}: the {key} is empty. Fill it in, or remove the row.")
-        start, end, rate = (
-            _number(values[key], key, layout.decimal, place) for key in ("start_s", "end_s", "rate_hz")
-        )
+        start, end, rate = (_number(values[key], key, layout.decimal, place) for key in ("start_s", "end_s", "rate_hz"))
         interval = Interval(start or 0.0, math.inf if end is None else end, values["label"])
         require(
             0 <= interval.start_s < interval.end_s,
-            f"{place}: the interval from {interval.start_s:g} to {interval.end_s:g} s is reversed, empty or negative. end_s must come after start_s.",
+            f"{place}: the interval from {interval.start_s:g} to {interval.end_s:g} s is reversed, empty or "
+            "negative. end_s must come after start_s.",
         )
         require(rate is None or rate > 0, f"{place}: rate_hz must be positive, not {values['rate_hz']}.")
         metadata = {name: cells[column] for name, column in others.items() if cells[column]}
@@ -107,9 +102,7 @@ def _records(text: str, layout: Layout, location: str) -> Iterator[tuple[int, li
             if any(cells := [normalize("NFC", cell).strip() for cell in cells]):
                 yield layout.n_skipped + reader.line_num, cells
     except csv.Error as error:
-        raise HarlabError(
-            f"{location}, line {layout.n_skipped + reader.line_num}: {error}. Mend that row."
-        ) from None
+        raise HarlabError(f"{location}, line {layout.n_skipped + reader.line_num}: {error}. Mend that row.") from None
 
 
 def _number(cell: str, key: str, decimal: str, place: str) -> float | None:
@@ -129,7 +122,8 @@ def check_no_overlap(rows: list[Row]) -> None:
     for earlier, later in pairwise(sorted(rows, key=lambda row: row.interval.start_s)):
         require(
             later.interval.start_s >= earlier.interval.end_s - 1e-9,
-            f"{later.place}: this overlaps the row on {earlier.place.rpartition(', ')[2]}, which labels the same time of "
+            f"{later.place}: this overlaps the row on {earlier.place.rpartition(', ')[2]}, which labels the same "
+            "time of "
             f"{later.file}. Give each moment one label, with start_s and end_s.",
         )
 
@@ -159,6 +153,4 @@ class FileFinder:
             name = "/".join(path.parts[skipped:])
             if found := self.exact.get(name) or self.loose.get(name.casefold()):
                 return open_archive(found[0]) if len(found) == 1 else found
-        raise HarlabError(
-            f"{row.place}: '{row.file}' does not exist. Paths start from the manifest's folder."
-        )
+        raise HarlabError(f"{row.place}: '{row.file}' does not exist. Paths start from the manifest's folder.")

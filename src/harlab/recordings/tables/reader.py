@@ -53,9 +53,7 @@ def read_recordings(path: Path, **options: Any) -> list[Recording]:
     except _SameSensorError:
         if not path.is_dir():
             raise
-    tops = dict.fromkeys(
-        file.name.split("/")[0] for file in list_files(path) if _TABLE_FILE.search(file.name)
-    )
+    tops = dict.fromkeys(file.name.split("/")[0] for file in list_files(path) if _TABLE_FILE.search(file.name))
     recordings = []
     for top in tops:
         with suppress(NoTableError):
@@ -83,11 +81,7 @@ class Export:
         opened, skipped = [], []
         for file in files:
             try:
-                if (
-                    _TABLE_FILE.search(file.name)
-                    and stated_for(file, options) != "ignore"
-                    and _has_content(file)
-                ):
+                if _TABLE_FILE.search(file.name) and stated_for(file, options) != "ignore" and _has_content(file):
                     opened.append(SensorFile(file, options))
                     continue
             except NoTableError:
@@ -101,9 +95,7 @@ class Export:
     def settled(cls, files: list[SensorFile], skipped: list[str], options: ReadOptions) -> "Export":
         sensors = [sensor for file in files for sensor in file.sensors]
         usable = [sensor for sensor in sensors if _has_samples(sensor)]
-        require(
-            usable, f"{files[0].sheet.locate(0)}: there are fewer than two complete samples. Export it again."
-        )
+        require(usable, f"{files[0].sheet.locate(0)}: there are fewer than two complete samples. Export it again.")
         if len(files) > 1 and any(
             sensor.kind for sensor in usable
         ):  # a bare x, y, z of something else, such as a position
@@ -138,9 +130,7 @@ class Export:
         missing: Counter[str] = Counter()
         streams = [_stream(sensor, self.verdicts[sensor], rows, missing) for sensor in sensors]
         recording, origin_s = align(streams, name, self.options.resample_hz, self.options.max_gap_s)
-        notes = [note for file in self.files for note in file.notes] + self.notes(
-            "stated", "measured", "assumed"
-        )
+        notes = [note for file in self.files for note in file.notes] + self.notes("stated", "measured", "assumed")
         notes += [f"Ignored {listing(self.skipped, 8)}."] * bool(self.skipped)
         for stated in {file.stated_hz for file in self.files}:
             if (
@@ -166,9 +156,7 @@ def _has_content(file: File) -> bool:
 
 def _has_samples(sensor: Sensor) -> bool:
     if sensor.kind == "quat":
-        sensor.values[:, ~sensor.values.any(axis=0)] = (
-            np.nan
-        )  # no rotation at all: the device had no estimate
+        sensor.values[:, ~sensor.values.any(axis=0)] = np.nan  # no rotation at all: the device had no estimate
     return any(np.isfinite(part).all(axis=0).sum() > 1 for part in (sensor.values[:, :1000], sensor.values))
 
 
@@ -191,16 +179,15 @@ def _name_units(verdicts: dict[Sensor, Verdict]) -> None:
                 "In `columns`, give each its own unit (as in wrist_acc_x) or mark one `ignore`."
             )
         raise _SameSensorError(
-            f"{other.file.location} and {sensor.file.name} both hold {verdict.kind}. If they are separate recordings, read "
+            f"{other.file.location} and {sensor.file.name} both hold {verdict.kind}. "
+            "If they are separate recordings, read "
             "one at a time. If not, give each a unit or ignore one, as in `files`={first: wrist, second: ignore}."
         )
 
 
 def _stream(sensor: Sensor, verdict: Verdict, rows: np.ndarray | None, missing: Counter[str]) -> Stream:
     """A sensor's complete samples, with their times checked."""
-    times, values = (
-        (sensor.times_s, sensor.values) if rows is None else (sensor.times_s[rows], sensor.values[:, rows])
-    )
+    times, values = (sensor.times_s, sensor.values) if rows is None else (sensor.times_s[rows], sensor.values[:, rows])
     if not (np.isfinite(times.sum()) and np.isfinite(values.sum())):
         valid = np.isfinite(values).all(axis=0) & np.isfinite(times)
         missing["rows with missing values"] = max(missing["rows with missing values"], int((~valid).sum()))
@@ -231,7 +218,8 @@ def _stream(sensor: Sensor, verdict: Verdict, rows: np.ndarray | None, missing: 
     if (times[-1] - times[0]) * rate_hz > MAX_SAMPLES:
         at = np.diff(times).argmax() + 1
         raise HarlabError(
-            f"{place(at)}: time jumps by {times[at] - times[at - 1]:.4g} s, which takes the recording past the limit of "
+            f"{place(at)}: time jumps by {times[at] - times[at - 1]:.4g} s, which takes the recording past the "
+            "limit of "
             f"{MAX_SAMPLES:,} samples. Mend that timestamp, or split the file."
         )
     names = (
@@ -249,11 +237,7 @@ def _with_gravity_added(recording: Recording) -> Recording:
         return recording
     signals: dict[Sequence[str], np.ndarray] = {}
     for (unit, sensor), rows in groups.items():
-        if (
-            sensor == "linacc"
-            and (unit, "acc") not in groups
-            and (gravity := groups.get((_GRAVITY + unit, "acc")))
-        ):
+        if sensor == "linacc" and (unit, "acc") not in groups and (gravity := groups.get((_GRAVITY + unit, "acc"))):
             signals[channel_names(["acc"], [unit])] = recording.signal[rows] + recording.signal[gravity]
         if not unit.startswith(_GRAVITY):
             signals[channel_names([sensor], [unit])] = recording.signal[rows]

@@ -81,14 +81,10 @@ class SensorFile:
         types: Types = {column: pl.Float32 for sensor in self.sensors for column in sensor.columns}
         types |= {column: pl.Float64 if sheet.holds_numbers(column) else pl.String for column in clocks}
         types |= {
-            column: pl.String
-            for column in (*texts.values(), which if interleaved else None)
-            if column is not None
+            column: pl.String for column in (*texts.values(), which if interleaved else None) if column is not None
         }
         cells = sheet.read(types)
-        self.texts = {
-            key: cells[column].str.strip_chars() for key, column in texts.items() if column is not None
-        }
+        self.texts = {key: cells[column].str.strip_chars() for key, column in texts.items() if column is not None}
 
         seconds: dict[int | None, np.ndarray] = {}
         for sensor in self.sensors:
@@ -100,23 +96,16 @@ class SensorFile:
             self.sensors = _by_row(self.sensors[0], cells[which])
 
     def _header_score(self, cells: list[str]) -> int:
-        stated = (
-            {words(name) for name in self.options.columns}
-            if isinstance(self.options.columns, Mapping)
-            else ()
-        )
+        stated = {words(name) for name in self.options.columns} if isinstance(self.options.columns, Mapping) else ()
         return sum(
-            len(cell) < 100 and bool(interpret(cell).axis or is_time(cell) or words(cell) in stated)
-            for cell in cells
+            len(cell) < 100 and bool(interpret(cell).axis or is_time(cell) or words(cell) in stated) for cell in cells
         )
 
     def _stated_columns(self) -> dict[int, str]:
         stated, names = self.options.columns or {}, self.sheet.names
         if isinstance(stated, Mapping):
             by_words = {words(str(name)): meaning for name, meaning in stated.items()}
-            return {
-                column: by_words[words(name)] for column, name in enumerate(names) if words(name) in by_words
-            }
+            return {column: by_words[words(name)] for column, name in enumerate(names) if words(name) in by_words}
         require(
             len(stated) == len(names),
             f"{self.sheet.locate()}: `columns` lists {len(stated)} names for {len(names)} columns.",
@@ -130,10 +119,7 @@ class SensorFile:
                 meaning
                 if meaning.axis
                 and (
-                    meaning.sensor
-                    or not meaning.rest
-                    or meaning.measure in _BY_MEASURE
-                    or named_sensor(self.file.stem)
+                    meaning.sensor or not meaning.rest or meaning.measure in _BY_MEASURE or named_sensor(self.file.stem)
                 )
                 else None
             )
@@ -173,9 +159,7 @@ class SensorFile:
 
     def _complete(self, sensor: Sensor, has_w: bool) -> None:
         """Add what the user, the unit of measure, the file's name and the preamble say, in that order."""
-        by_user = stated_for(self.file, self.options) or (
-            self.options.sensor if sensor.kind is None else None
-        )
+        by_user = stated_for(self.file, self.options) or (self.options.sensor if sensor.kind is None else None)
         by_measure, by_file = _BY_MEASURE.get(sensor.measure or ""), named_sensor(self.file.stem)
         if by_user and (by_user.rpartition("_")[2] in AXES or self.options.sensor == by_user):
             sensor.unit, sensor.kind, _ = Channel.parse(f"{by_user}_x")
@@ -207,11 +191,7 @@ class SensorFile:
             return [column]
         if chosen := [column for column, meaning in self._stated.items() if meaning == "time"]:
             return chosen
-        free = [
-            c
-            for c in range(len(names))
-            if c not in self._stated and not any(c in s.columns for s in self.sensors)
-        ]
+        free = [c for c in range(len(names)) if c not in self._stated and not any(c in s.columns for s in self.sensors)]
         return [c for c in free if is_time(names[c])] or [
             c for c in free if is_counter(names[c]) and self.sheet.holds_numbers(c)
         ][:1]
@@ -228,16 +208,15 @@ class SensorFile:
             fineness = 1.0 if preceding >= 0 else round(head.n_unique() / len(head), 1)
             return fineness, absolute, head.dtype != pl.String, preceding
 
-        return max(
-            own or [c for c in clocks if cells[c].null_count() < len(cells[c])], key=merit, default=None
-        )
+        return max(own or [c for c in clocks if cells[c].null_count() < len(cells[c])], key=merit, default=None)
 
     def _seconds(self, column: int | None, cells: dict[int, pl.Series], n_rows: int) -> np.ndarray:
         name = "" if column is None else self.sheet.names[column]
         if column is None or (is_counter(name) and not self.options.time_column):
             if not (rate_hz := self.stated_hz):
                 raise HarlabError(
-                    f"{self.sheet.locate()}: there is no time column and no rate. Give `rate_hz`, or name the `time_column`."
+                    f"{self.sheet.locate()}: there is no time column and no rate. "
+                    "Give `rate_hz`, or name the `time_column`."
                 )
             self.notes.append(f"Time: no column, so rows are taken at the stated {rate_hz:g} Hz.")
             return (np.arange(n_rows) if column is None else _unwrapped(cells[column].to_numpy())) / rate_hz
@@ -252,9 +231,7 @@ class SensorFile:
                 values = cells[date] + " " + values
             seconds, how = times.dates_to_seconds(values, self.sheet, self.options), "as dates"
         else:
-            seconds, how = times.numbers_to_seconds(
-                values.to_numpy(), self.sheet, column, self.options, self.stated_hz
-            )
+            seconds, how = times.numbers_to_seconds(values.to_numpy(), self.sheet, column, self.options, self.stated_hz)
         self.notes.append(f"Time: '{name}', {how}.")
         return seconds
 
@@ -278,9 +255,7 @@ def _by_row(shared: Sensor, kinds: pl.Series) -> list[Sensor]:
     sensors = []
     for name in kinds.drop_nulls().unique(maintain_order=True):
         if (kind := named_sensor(name)) and kind != "quat":
-            sensors.append(
-                sensor := replace(shared, kind=kind, unit="uncalibrated" * ("uncal" in name.lower()))
-            )
+            sensors.append(sensor := replace(shared, kind=kind, unit="uncalibrated" * ("uncal" in name.lower())))
             sensor.values = np.where(kinds.eq_missing(name).to_numpy(), shared.values, np.nan)
             sensor.times_s = shared.times_s
     return sensors or [shared]

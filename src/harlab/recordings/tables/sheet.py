@@ -62,9 +62,7 @@ class _ParquetSheet(Sheet):
             self._table = pl.scan_parquet(io.BytesIO(file.read()))
             self._schema, n_rows = self._table.collect_schema(), self._table.select(pl.len()).collect().item()
         except pl.exceptions.PolarsError as error:
-            raise HarlabError(
-                f"{self.place} is damaged ({str(error).splitlines()[0]}). Export it again."
-            ) from None
+            raise HarlabError(f"{self.place} is damaged ({str(error).splitlines()[0]}). Export it again.") from None
         self.names = self._schema.names()
         require(
             len(self.names) <= MAX_COLUMNS and 4 * n_rows * len(self.names) <= MAX_UNPACKED_BYTES,
@@ -84,9 +82,7 @@ class _ParquetSheet(Sheet):
         try:
             return dict(zip(types, self._table.select(map(converted, types)).collect(), strict=True))
         except pl.exceptions.PolarsError as error:
-            raise HarlabError(
-                f"{self.place} cannot be read as numbers: {str(error).splitlines()[0]}"
-            ) from None
+            raise HarlabError(f"{self.place} cannot be read as numbers: {str(error).splitlines()[0]}") from None
 
     def locate(self, row: int | None = None) -> str:
         return self.place if row is None else f"{self.place}, row {row + 1}"
@@ -107,9 +103,7 @@ class _TextSheet(Sheet):
 
     def holds_numbers(self, column: int) -> bool:
         cells = [
-            row[column]
-            for row in self._layout.sample
-            if column < len(row) and row[column].lower() not in _MISSING
+            row[column] for row in self._layout.sample if column < len(row) and row[column].lower() not in _MISSING
         ]
         return sum(map(is_number, cells)) >= len(cells) / 2
 
@@ -123,7 +117,7 @@ class _TextSheet(Sheet):
 
     def read(self, types: Types) -> dict[int, pl.Series]:
         """polars takes a clean file as it is. Any other is tidied first, and its faults are named."""
-        if self._layout.separator != " " and not (self._layout.decimal == self._layout.separator):
+        if self._layout.separator != " " and self._layout.decimal != self._layout.separator:
             try:
                 table = self._parse(self._text, self._layout.n_skipped, self._layout.separator, types)
                 if not any(column.has_nulls() for column in table[:, :-1]) and table[:, -1].is_null().all():
@@ -145,6 +139,7 @@ class _TextSheet(Sheet):
             decimal_comma=self._layout.decimal == "," and separator != ",",
             truncate_ragged_lines=True,
             missing_columns="insert",
+            extra_columns="ignore",
         )
 
     @cached_property
@@ -169,13 +164,9 @@ class _TextSheet(Sheet):
         if len(unclosed := (lines.str.count_matches('"') % 2 == 1).arg_true()):
             raise HarlabError(f"{self.locate(unclosed[0])}: a quotation mark is not closed. Mend that line.")
         try:
-            table = self._parse(
-                lines.str.join("\n").item().encode(), 0, separator, dict.fromkeys(types, pl.String)
-            )
+            table = self._parse(lines.str.join("\n").item().encode(), 0, separator, dict.fromkeys(types, pl.String))
         except pl.exceptions.PolarsError as error:
-            raise HarlabError(
-                f"{self.place} is not a well-formed table: {str(error).splitlines()[0]}"
-            ) from None
+            raise HarlabError(f"{self.place} is not a well-formed table: {str(error).splitlines()[0]}") from None
         if len(longer := (table[:, -1].str.strip_chars().fill_null("") != "").arg_true()):
             raise HarlabError(
                 f"{self.locate(longer[0])}: there are more cells than the header's {len(self.names)}. "

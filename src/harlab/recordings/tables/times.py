@@ -51,7 +51,8 @@ def numbers_to_seconds(
     steps = np.diff(head)
     if not (steps > 0).any():
         raise HarlabError(
-            f"{sheet.locate(1)}: the times in '{name}' do not rise. Set `time_column`, or `rate_hz` with time_column=none."
+            f"{sheet.locate(1)}: the times in '{name}' do not rise. "
+            "Set `time_column`, or `rate_hz` with time_column=none."
         )
     tick = float(np.median(steps[steps > 0]))
     step = tick * (steps > 0).mean()
@@ -90,9 +91,7 @@ def dates_to_seconds(cells: pl.Series, sheet: Sheet, options: ReadOptions) -> np
     seconds = parts.select(_seconds_of_day()).to_series().to_numpy()
     dates = (parts["before"] + " " + parts["after"]).str.strip_chars(" ,_").fill_null("")
     if (dates == "").all():
-        turn = (
-            86400 if parts["c"].null_count() == cells.null_count() else 3600
-        )  # a clock, or minutes and seconds
+        turn = 86400 if parts["c"].null_count() == cells.null_count() else 3600  # a clock, or minutes and seconds
         return seconds + turn * np.cumsum(np.diff(seconds, prepend=seconds[0]) < -turn / 2)
     return _add_days(seconds, dates, sheet, options)
 
@@ -101,16 +100,10 @@ def _seconds_of_day() -> pl.Expr:
     a, b, c, zone_h, zone_m = (pl.col(name).cast(pl.Float64) for name in ("a", "b", "c", "zone_h", "zone_m"))
     part, half = pl.col("part"), pl.col("half").str.to_lowercase()
     fraction = (
-        pl.when(pl.col("mark") == ":")
-        .then(part.cast(pl.Float64) / 1000)
-        .otherwise(("0." + part).cast(pl.Float64))
+        pl.when(pl.col("mark") == ":").then(part.cast(pl.Float64) / 1000).otherwise(("0." + part).cast(pl.Float64))
     )
     hours = pl.when(half.is_null()).then(a).otherwise(a % 12 + 12 * (half == "p"))
-    whole = (
-        pl.when(c.is_null() & part.is_not_null())
-        .then(60 * a + b)
-        .otherwise(3600 * hours + 60 * b + c.fill_null(0))
-    )
+    whole = pl.when(c.is_null() & part.is_not_null()).then(60 * a + b).otherwise(3600 * hours + 60 * b + c.fill_null(0))
     zone = (3600 * zone_h + 60 * zone_m.fill_null(0)) * (1 - 2 * (pl.col("sign") == "-"))
     return whole + fraction.fill_null(0) - zone.fill_null(0)
 
@@ -119,9 +112,7 @@ def _add_days(seconds: np.ndarray, dates: pl.Series, sheet: Sheet, options: Read
     """Whether the day or the month comes first matters only if the date changes; then the times may tell."""
     spelled = [date for date in dates.unique(maintain_order=True) if date]
     stated = options.day_first
-    if stated is None and (
-        order := re.search(r"\b(d+[./-]m+|m+[./-]d+)[./-]y+", sheet.preamble, re.IGNORECASE)
-    ):
+    if stated is None and (order := re.search(r"\b(d+[./-]m+|m+[./-]d+)[./-]y+", sheet.preamble, re.IGNORECASE)):
         stated = order[1][0].lower() == "d"
     readings = []
     for day_first in (True, False) if stated is None else (stated,):
@@ -131,9 +122,7 @@ def _add_days(seconds: np.ndarray, dates: pl.Series, sheet: Sheet, options: Read
                 seconds + 86400 * dates.replace_strict(days, default=None, return_dtype=pl.Float64).to_numpy()
             )
     if not readings:
-        bad = next(
-            (date for date in spelled if _day(date, True) is None and _day(date, False) is None), spelled[-1]
-        )
+        bad = next((date for date in spelled if _day(date, True) is None and _day(date, False) is None), spelled[-1])
         raise HarlabError(
             f"{sheet.locate(dates.index_of(bad))}: '{bad[:30]}' is not a date. Mend it, or set `day_first`."
         )

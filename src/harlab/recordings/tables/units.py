@@ -80,9 +80,7 @@ class _Size:
     def __init__(self, sensor: Sensor) -> None:
         parts = list(_stretches(sensor))
         lengths = np.concatenate([np.linalg.norm(values, axis=0) for _, values in parts])
-        slow = np.concatenate(
-            [np.linalg.norm(_means(t - t[0], values, 1.0)[0], axis=0) for t, values in parts]
-        )
+        slow = np.concatenate([np.linalg.norm(_means(t - t[0], values, 1.0)[0], axis=0) for t, values in parts])
         self.length, self.slow = float(np.median(lengths)), float(np.median(slow))
         self.movement = max(float(np.sqrt(values.var(axis=1).sum())) for _, values in parts)
         fits = [m for m, size in ACCELERATIONS.items() if self._holds_gravity(size / STANDARD_GRAVITY)]
@@ -90,16 +88,10 @@ class _Size:
         self.is_gravity_alone = bool(fits) and np.ptp(np.quantile(lengths, [0.05, 0.95])) < 0.01 * self.length
 
     def _holds_gravity(self, to_g: float) -> bool:
-        return (
-            0.6 < self.slow * to_g < 1.4
-            and 0.75 < self.length * to_g < 2.2
-            and self.slow > 0.55 * self.length
-        )
+        return 0.6 < self.slow * to_g < 1.4 and 0.75 < self.length * to_g < 2.2 and self.slow > 0.55 * self.length
 
 
-def _acceleration(
-    sensor: Sensor, size: _Size, options: ReadOptions, settled: dict[Sensor, Verdict]
-) -> Verdict:
+def _acceleration(sensor: Sensor, size: _Size, options: ReadOptions, settled: dict[Sensor, Verdict]) -> Verdict:
     stated = options.acc_unit or (sensor.measure if sensor.measure in ACCELERATIONS else None)
     place, seen = sensor.sheet.locate(), f"its steady part has the length {size.slow:.3g}"
     linear = sensor.kind == "linacc" or (options.gravity is False and sensor.kind is not None)
@@ -117,7 +109,8 @@ def _acceleration(
             )
         if not options.acc_unit and not _by_convention(sensor, settled):
             raise HarlabError(
-                f"{place}: {sensor} are marked {stated}, but {seen}, as gravity has in {size.gravity_in}. Set `acc_unit`."
+                f"{place}: {sensor} are marked {stated}, but {seen}, as gravity has in {size.gravity_in}. "
+                "Set `acc_unit`."
             )
     by_convention = None if stated else _by_convention(sensor, settled)
     measure = stated or (by_convention and by_convention[0])
@@ -133,7 +126,8 @@ def _acceleration(
         if in_g < 0.4:
             return Verdict("linacc", measure, f"{basis}; it holds no gravity", "measured")
         raise HarlabError(
-            f"{place}: cannot tell whether {sensor} include gravity: the steady part is {in_g:.2f} g. Set `gravity` and `acc_unit`."
+            f"{place}: cannot tell whether {sensor} include gravity: the steady part is {in_g:.2f} g. "
+            "Set `gravity` and `acc_unit`."
         )
     if sensor.by_name:
         basis = "no gravity shows its unit; if it is in g, or its gravity was removed, set `acc_unit` and `gravity`"
@@ -172,25 +166,20 @@ def _turn_rate(
     peak = max(np.quantile(abs(values), 0.998, method="lower") for _, values in _stretches(sensor))
     if peak > 4000:
         raise HarlabError(
-            f"{sensor.sheet.locate()}: {sensor} reach {peak:.0f}, too much for rad/s or deg/s. Convert them, or set `gyro_unit`."
+            f"{sensor.sheet.locate()}: {sensor} reach {peak:.0f}, too much for rad/s or deg/s. "
+            "Convert them, or set `gyro_unit`."
         )
     if peak > _FASTEST_RAD_S:
         return Verdict("gyro", "deg/s", "it goes beyond any gyroscope's range in rad/s", "measured")
     for total, verdict in settled.items():
-        if (
-            verdict.kind in ("acc", "gravity")
-            and total.unit == sensor.unit
-            and (slope := _tilt_slope(total, sensor))
-        ):
+        if verdict.kind in ("acc", "gravity") and total.unit == sensor.unit and (slope := _tilt_slope(total, sensor)):
             for measure in ("rad/s", "deg/s"):
                 if 0.4 < slope / TURN_RATES[measure] < 2.5:
                     return Verdict("gyro", measure, "it matches how fast gravity turns", "measured")
     if _is_known_app(sensor):
         return Verdict("gyro", "rad/s", _APP_BASIS)
     beside = [
-        sizes[s].movement * v.to_si
-        for s, v in settled.items()
-        if v.kind in ("acc", "linacc") and s.unit == sensor.unit
+        sizes[s].movement * v.to_si for s, v in settled.items() if v.kind in ("acc", "linacc") and s.unit == sensor.unit
     ]
     if max(beside, default=0) > _LIVELY_M_S2 and peak < _SLOWEST_LIVELY_DEG_S:
         return Verdict("gyro", "rad/s", "in deg/s it would be too still for this much acceleration")

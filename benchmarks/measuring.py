@@ -1,0 +1,63 @@
+"""What the benchmarks share. Each prints Markdown, with harlab and its peers measured in the same run."""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from harlab.cli.launch import settings_for
+from harlab.datamodules.corpus import Corpus
+from harlab.report.tables import Table
+from harlab.runs.settings import load_corpus
+
+ROOT = Path(__file__).parents[1]
+
+
+def arguments(description: str | None, **options: Any) -> argparse.Namespace:
+    """``DATA``, then an option for each keyword with its default."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("data", type=Path, help="a folder that holds dsads/, motionsense/, hapt/ and wisdm/")
+    for name, default in options.items():
+        parser.add_argument(f"--{name}", default=default, nargs="+" if isinstance(default, list) else None)
+    return parser.parse_args()
+
+
+def data_overrides(folder: Path, name: str) -> list[str]:
+    return [f"data={name}", *([] if name == "watch" else [f"data.root={folder / name}"])]
+
+
+def corpus(folder: Path, name: str, *overrides: str) -> Corpus:
+    return load_corpus(settings_for(*data_overrides(folder, name), *overrides))
+
+
+def seconds(work: Callable[[], object], repeats: int = 1, warm_up: bool = False) -> float:
+    """The best of ``repeats``."""
+    if warm_up:
+        work()
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return min(times)
+
+
+def command(script: str, *overrides: object) -> tuple[float, float]:
+    """The seconds and the peak memory in GB of a whole command, start-up included."""
+    started = time.perf_counter()
+    with tempfile.TemporaryFile("w+") as output:
+        process = subprocess.Popen([sys.executable, ROOT / script, *map(str, overrides)], stdout=output, stderr=output)
+        _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            output.seek(0)
+            raise SystemExit(output.read())
+    return time.perf_counter() - started, usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
+
+
+def show(header: Sequence[str], rows: Sequence[Sequence[str]], n_text: int = 1) -> None:
+    print(Table(header, rows, n_text).markdown(), flush=True)

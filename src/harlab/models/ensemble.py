@@ -1,0 +1,153 @@
+"""The recommended recogniser: shrinkage discriminants and extra trees, weighted on held-out subjects.
+
+Each member is trained without one third of the training subjects in turn, and scores that third. The weights
+that give those scores the least log-loss combine the members and calibrate the confidence at once.
+"""
+
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+from scipy.linalg import cho_factor, cho_solve
+from scipy.optimize import minimize
+from scipy.special import log_softmax
+from sklearn.ensemble import ExtraTreesClassifier
+
+from harlab.errors import require, warn
+from harlab.features.examples import Examples
+from harlab.models.contract import OnePassModel
+from harlab.models.estimator import fit_estimator
+
+_PARTS = 3
+_VARIANCE_FLOOR = 1e-3  # of standardised features
+
+
+class Moments(NamedTuple):
+    """All that a linear discriminant needs of some examples. The moments of disjoint sets add up."""
+
+    products: np.ndarray
+    sums: np.ndarray
+    counts: np.ndarray
+
+    @classmethod
+    def of(cls, x: np.ndarray, y: np.ndarray, n_classes: int) -> "Moments":
+        members = np.eye(n_classes, dtype=x.dtype)[y]
+        return cls(x.T @ x, members.T @ x, members.sum(axis=0))
+
+    def without(self, other: "Moments") -> "Moments":
+        return Moments(*(own - part for own, part in zip(self, other, strict=True)))
+
+    def discriminant(self, width: int, shrinkage: float) -> np.ndarray:
+        """For the first ``width`` features: a row of weights for each, then one of intercepts. Priors are equal."""
+        sums = self.sums[:, :width]
+        means = sums / np.maximum(self.counts, 1)[:, None]
+        within = self.products[:width, :width] - means.T @ sums
+        within /= self.counts.sum()
+        variances = within.diagonal() + shrinkage * _VARIANCE_FLOOR
+        within *= 1 - shrinkage
+        np.fill_diagonal(within, variances)
+        weights = _solve(within, means.T)
+        return np.vstack([weights, -0.5 * (means.T * weights).sum(axis=0)])
+
+    def ridge(self, penalty: float) -> np.ndarray:
+        """Ridge regression of each class's indicator, laid out in the same way."""
+        n = self.counts.sum()
+        mean, shares = self.sums.sum(axis=0) / n, self.counts / n
+        covariance = self.products / n
+        covariance -= mean[:, None] * mean
+        np.fill_diagonal(covariance, covariance.diagonal() + penalty)
+        weights = _solve(covariance, self.sums.T / n - mean[:, None] * shares)
+        return np.vstack([weights, shares - mean @ weights])
+
+
+def _solve(positive: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    """Overwrites the matrix."""
+    return cho_solve(cho_factor(positive.T, overwrite_a=True, check_finite=False), targets, check_finite=False)
+
+
+class Ensemble(OnePassModel):
+    """Args:
+    shrinkage: Of the covariance towards its diagonal.
+    trees: For each third. 0 leaves them out.
+    """
+
+    def __init__(self, shrinkage: float = 0.2, penalty: float = 0.1, trees: int = 30) -> None:
+        super().__init__()
+        require(
+            0.01 <= shrinkage <= 1 and trees >= 0,
+            "model.shrinkage must be from 0.01 to 1, and model.trees from 0.",
+        )
+        self.shrinkage, self.penalty, self.trees = shrinkage, penalty, trees
+
+    def build(self) -> None:
+        names = self.signature.feature_names
+        self.n_designed = sum(not name.startswith("kernel") for name in names) or len(names)
+
+    def _discriminants(self, moments: Moments) -> list[np.ndarray]:
+        widths = sorted({self.n_designed, len(moments.products)})
+        return [*(moments.discriminant(width, self.shrinkage) for width in widths), moments.ridge(self.penalty)]
+
+    def _members(
+        self, x: np.ndarray, discriminants: list[np.ndarray], forests: list[ExtraTreesClassifier]
+    ) -> np.ndarray:
+        """``(members, n, classes)``."""
+        scores = [x[:, : len(weights) - 1] @ weights[:-1] + weights[-1] for weights in discriminants]
+        votes = np.full((len(x), self.n_classes), 0.01)
+        for forest in forests:
+            votes[:, forest.classes_] += forest.predict_proba(x[:, : self.n_designed]) / len(forests)
+        return np.array([*scores, np.log(votes)], float)
+
+    def learn(self, train: Examples) -> None:
+        x, y, part = train.x, train.y, self._parts(train)
+        moments = [Moments.of(x[part == k], y[part == k], self.n_classes) for k in np.unique(part)]
+        total = Moments(*(reduce(np.add, values) for values in zip(*moments, strict=True)))
+        self.discriminants_, self.forests_, held_out = self._discriminants(total), [], []
+        for k, own in zip(np.unique(part), moments, strict=True):
+            rest, forests = total.without(own), []
+            if self.trees:
+                forest = ExtraTreesClassifier(self.trees, min_samples_leaf=2)
+                forests = [
+                    fit_estimator(forest, x[part != k, : self.n_designed], y[part != k], self.signature.seed + int(k))
+                ]
+            self.forests_ += forests
+            known = rest.counts > 0  # a class that only these subjects have tells nothing about confidence
+            rows = np.flatnonzero((part == k) & known[y])
+            held_out.append(
+                (
+                    self._members(x[rows], self._discriminants(rest), forests) * known,
+                    y[rows],
+                    known[None].repeat(len(rows), axis=0),
+                )
+            )
+        scores, labels, known = zip(*held_out, strict=True)
+        self.weights_ = stacking_weights(np.concatenate(scores, axis=1), np.concatenate(labels), np.concatenate(known))
+
+    def _parts(self, train: Examples) -> np.ndarray:
+        subjects, subject = np.unique(train.subjects, return_inverse=True)
+        if len(subjects) > 1:
+            return (np.random.default_rng(self.signature.seed).permutation(len(subjects)) % _PARTS)[subject]
+        warn("With one training subject, confidences are calibrated on that person, and are too high for others.")
+        rows = train.segments.table.select(pl.col("row").rank("dense").over("label")).to_series().to_numpy()
+        return rows * _PARTS // (rows.max() + 1)
+
+    def scores(self, x: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+        return np.tensordot(self.weights_, self._members(x, self.discriminants_, self.forests_), 1)
+
+
+def stacking_weights(scores: np.ndarray, y: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """The non-negative weights of ``(members, n, classes)`` scores with the least log-loss among the known classes."""
+    if not len(y):
+        return np.ones(len(scores))
+    scores = scores - scores.max(axis=2, keepdims=True)
+    units = np.maximum(np.median(-np.sort(scores)[..., -2], axis=1), 1e-3)  # each member's usual margin
+    scores = scores / units[:, None, None]
+    true = np.take_along_axis(scores, y[None, :, None], axis=2)[..., 0]
+    pull = 1 / len(y)  # towards equal weights; it keeps them finite when every held-out example is right
+
+    def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
+        log_p = log_softmax(np.where(known, np.tensordot(weights, scores, 1), -np.inf), axis=1)
+        gradient = ((scores * np.exp(log_p)).sum(axis=2) - true).mean(axis=1) + pull * (weights - 1)
+        return -log_p[np.arange(len(y)), y].mean() + pull * np.square(weights - 1).sum() / 2, gradient
+
+    return minimize(loss, np.ones(len(scores)), jac=True, bounds=[(1e-3, None)] * len(scores)).x / units
