@@ -11,7 +11,7 @@ from typing import ClassVar
 import numpy as np
 
 from harlab.cache import Cache, Entry
-from harlab.errors import HarlabError, listing, require
+from harlab.errors import HarlabError, collected_notes, listing, require
 from harlab.recordings.channels import Channel
 from harlab.recordings.conform import conform
 from harlab.recordings.download import download
@@ -38,11 +38,10 @@ class Reader(ABC):
 
     @abstractmethod
     def parse(self, files: list[File]) -> Iterable[Recording]:
-        """Turn the files under the root into recordings, in m/s² and rad/s."""
+        """Turn the files under the root into recordings, in m/s² and rad/s.
 
-    def notes(self, recordings: list[Recording]) -> list[str]:
-        """What the user should be told whenever this data is used."""
-        return []
+        What it passes to ``harlab.errors.warn`` is shown whenever the data is used.
+        """
 
     def locate(self, cache: Cache) -> Path:
         if self.root is not None:
@@ -72,9 +71,9 @@ class Reader(ABC):
 
     def read(self, root: Path) -> Dataset:
         """Parse the source, and keep the channels that every recording has, at one rate."""
-        recordings = list(self.parse(list_files(root)))
+        with collected_notes() as notes:
+            recordings = list(self.parse(list_files(root)))
         require(recordings, f"Found no recordings in {root}. data.root should hold {self.layout}.")
-        notes = self.notes(recordings)
         for recording in recordings:
             recording.check_finite()
         shared, dropped = _shared_channels(recordings)

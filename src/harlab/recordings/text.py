@@ -4,7 +4,7 @@ import codecs
 
 from charset_normalizer import from_bytes
 
-from harlab.errors import HarlabError, require
+from harlab.errors import HarlabError, require, warn
 from harlab.recordings.files import File
 
 _MARKS = {
@@ -53,12 +53,15 @@ def _unmarked_encoding(data: bytes, file: File) -> str:
     try:
         data.decode()
     except UnicodeDecodeError:
-        return _code_page(b"\n".join(line for line in data.splitlines() if not line.isascii())[:_SAMPLE])
+        return _code_page(b"\n".join(line for line in data.splitlines() if not line.isascii())[:_SAMPLE], file)
     return "utf-8"
 
 
-def _code_page(text: bytes) -> str:
+def _code_page(text: bytes, file: File) -> str:
     """Western text has its few accents among plain letters. Only other scripts give a detector enough."""
+    lenient = text.decode(errors="replace")
+    if sum(not character.isascii() for character in lenient) > 3 * lenient.count("\ufffd"):
+        return "utf-8"  # with a stray byte, whose line the caller names
     marked = bytes(byte >= 0x80 for byte in text)
     if b"\1\1\1\1" not in marked:
         try:
@@ -67,4 +70,6 @@ def _code_page(text: bytes) -> str:
         except UnicodeDecodeError:
             pass
     best = from_bytes(text).best()
-    return best.encoding if best else "latin-1"
+    encoding = best.encoding if best else "latin-1"
+    warn(f"{file.name} is in a legacy code page, and was read as {encoding}. If names look wrong, set `encoding`.")
+    return encoding

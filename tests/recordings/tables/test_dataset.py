@@ -74,7 +74,7 @@ def test_an_edited_recording_is_read_again(load, tmp_path):
         ("8,20", "20,8", "line 3: .* reversed"),
         ("8,20", "80,90", "line 3: .* after the end"),
         ("8,20", "soon,20", "line 3: start_s 'soon' is not a number"),
-        ("007", "", "line 4: the subject is empty"),
+        ("007", "", "line 4: the subject cell is empty"),
         ("label", "doing", "line 1: add the column label"),
     ],
 )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from harlab.console import count, progress
-from harlab.errors import HarlabError, check_choice, require
+from harlab.errors import HarlabError, check_choice, require, warn
 from harlab.recordings.channels import channel_names
 from harlab.recordings.files import File, matching
 from harlab.recordings.public.numbers import REMEDY, parse_numbers, read_numbers
@@ -40,6 +40,7 @@ ACTIVITIES = (
 CHANNELS = channel_names(["acc", "gyro", "mag"], ["torso", "right_arm", "left_arm", "right_leg", "left_leg"])
 RATE_HZ = 25.0
 FILE_ROWS = 125
+_PADDED = "files with zero padding"
 
 
 @dataclass(kw_only=True)
@@ -63,10 +64,16 @@ class Dsads(Reader):
             group, number = groups[int(match[1]), int(match[2])], int(match[3])
             require(number not in group, f"{file.location} is a second copy. Point data.root at one of them.")
             group[number] = file
+        n_padded = 0
         with progress("Reading DSADS", len(groups)) as advance:
             for recording in in_threads(lambda key: self._recording(*key, groups[key]), sorted(groups)):
+                n_padded += recording.repairs[_PADDED]
                 yield recording
                 advance(1)
+        if n_padded and self.padding == "keep":
+            warn(f"Kept the zero padding of {count(n_padded, 'file')}, which gives their class away.")
+        elif n_padded:
+            warn(f"Filled the zero padding of {count(n_padded, 'file')} from their valid samples (data.padding).")
 
     def _recording(self, activity: int, subject: int, files: dict[int, File]) -> Recording:
         numbers = sorted(files)
@@ -84,15 +91,8 @@ class Dsads(Reader):
             subject=f"p{subject}",
             label=ACTIVITIES[activity - 1],
             restarts=[(int(i) * FILE_ROWS, (numbers[i] - numbers[0]) * FILE_ROWS / RATE_HZ) for i in after_missing],
-            repairs={"files with zero padding": len(padded)},
+            repairs={_PADDED: len(padded)},
         )
-
-    def notes(self, recordings: list[Recording]) -> list[str]:
-        if not (n := sum(recording.repairs["files with zero padding"] for recording in recordings)):
-            return []
-        if self.padding == "keep":
-            return [f"Kept the zero padding of {count(n, 'file')}, which gives their class away."]
-        return [f"Filled the zero padding of {count(n, 'file')} from their valid samples (data.padding)."]
 
 
 def _read_blocks(files: list[File]) -> np.ndarray:

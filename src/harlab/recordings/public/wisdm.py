@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from harlab.errors import HarlabError, check_choice, listing
+from harlab.errors import HarlabError, check_choice, listing, warn
 from harlab.recordings.alignment import Stream, align
 from harlab.recordings.channels import channel_names
 from harlab.recordings.files import File, matching
@@ -59,7 +59,7 @@ class Wisdm(Reader):
         subjects: dict[str, dict[str, File]] = defaultdict(dict)
         for file, match in matching(files, rf"data_(\d+)_(accel|gyro)_{self.device}\.txt"):
             subjects[match[1]]["acc" if match[2].lower() == "accel" else "gyro"] = file
-        self._left_out = []
+        left_out = []
         for subject, sensors in subjects.items():
             tables = {sensor: _read(file) for sensor, file in sensors.items()}
             for letter, label in _ACTIVITIES.items():
@@ -68,7 +68,9 @@ class Wisdm(Reader):
                     placement = "wrist" if self.device == "watch" else "trouser_pocket"
                     yield replace(recording, subject=subject, label=label, metadata={"placement": placement})
                 elif parts:
-                    self._left_out.append(f"{subject}/{label}")
+                    left_out.append(f"{subject}/{label}")
+        if left_out:
+            warn(f"Left out {listing(left_out, 4)}: their two sensors did not both record.")
 
     def _recording(self, name: str, parts: dict[str, pl.DataFrame]) -> Recording | None:
         if len(parts) < 2:
@@ -85,11 +87,6 @@ class Wisdm(Reader):
         if max(stream.times_s[0] for stream in streams) >= min(stream.times_s[-1] for stream in streams):
             return None
         return align(streams, name, float(self.resample_hz or _NOMINAL_HZ))[0]
-
-    def notes(self, recordings: list[Recording]) -> list[str]:
-        return (
-            [f"Left out {listing(self._left_out, 4)}: their two sensors did not both record."] if self._left_out else []
-        )
 
 
 def _read(file: File) -> dict[str, pl.DataFrame]:

@@ -2,13 +2,12 @@
 
 import math
 import re
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
 from harlab.console import progress
-from harlab.errors import HarlabError, listing, require
+from harlab.errors import HarlabError, collected_notes, listing, require, warn
 from harlab.recordings.files import File, list_files, signature
 from harlab.recordings.reader import Reader
 from harlab.recordings.recording import Interval, Recording
@@ -48,23 +47,24 @@ class Table(Reader, ReadOptions):
         manifest, files = self._manifest(list_files(root))
         if manifest is None or manifest.member:
             return signature(root)
-        used = [manifest, *(file for found, _ in self._takes(manifest, files) for file in found)]
+        with collected_notes():  # the parse reports them
+            used = [manifest, *(file for found, _ in self._takes(manifest, files) for file in found)]
         return [signature(file.container) for file in used]
 
     @options_under("data")
     def parse(self, files: list[File]) -> list[Recording]:
         options = ReadOptions(**{field.name: getattr(self, field.name) for field in fields(ReadOptions)})
-        self._inferred: Counter[str] = Counter()
         manifest, files = self._manifest(files)
         if manifest:
-            return self._unified(self._from_manifest(self._takes(manifest, files), options))
+            return self._from_manifest(self._takes(manifest, files), options)
         require(
             len(files) == 1,
             f"{self.root} has no recordings.csv. Add one with the columns file, subject and label.",
         )
         export = open_long_table(files[0], options)
-        self._inferred.update(export.notes("measured", "assumed"))
-        return self._unified(list(split_long_table(export)))
+        for note in export.notes("measured", "assumed"):
+            warn(note)
+        return list(split_long_table(export))
 
     def _from_manifest(self, takes: list[tuple[list[File], list[Row]]], options: ReadOptions) -> list[Recording]:
         """A still recording cannot show that its gyroscope is in deg/s, so it follows others of its format."""
@@ -81,40 +81,10 @@ class Table(Reader, ReadOptions):
                 take.inferred.append(
                     "A gyroscope that moved too little to show its unit was taken as deg/s, like the others."
                 )
-            self._inferred.update(take.inferred)
+            for note in take.inferred:
+                warn(note)
             recordings += _labelled(take.recording, rows)
         return recordings
-
-    def _unified(self, recordings: list[Recording]) -> list[Recording]:
-        """``P1`` and ``p1`` are one person, who must not end up on both sides of a split."""
-        subjects, labels = _Spellings(), _Spellings()
-        unified = [
-            replace(
-                recording,
-                subject=subjects.first(recording.subject),
-                label=recording.label and labels.first(recording.label),
-                intervals=[interval._replace(label=labels.first(interval.label)) for interval in recording.intervals],
-            )
-            for recording in recordings
-        ]
-        self._inferred.update(
-            f"Took '{other}' for '{first}'." for other, first in (subjects.merged | labels.merged).items()
-        )
-        return unified
-
-    def notes(self, recordings: list[Recording]) -> list[str]:
-        return list(self._inferred)
-
-
-class _Spellings:
-    def __init__(self) -> None:
-        self._first: dict[str, str] = {}
-        self.merged: dict[str, str] = {}
-
-    def first(self, name: str) -> str:
-        if (first := self._first.setdefault(name.casefold(), name)) != name:
-            self.merged[name] = first
-        return first
 
 
 @dataclass
@@ -154,8 +124,8 @@ def _labelled(recording: Recording, rows: list[Row]) -> Iterator[Recording]:
                 "Times are seconds from its first sample."
             )
     end_s = recording.pieces[-1].start_s + recording.duration_s
-    for subject in dict.fromkeys(row.subject.casefold() for row in rows):
-        own = [row for row in rows if row.subject.casefold() == subject]
+    for subject in dict.fromkeys(row.subject for row in rows):
+        own = [row for row in rows if row.subject == subject]
         keys = dict.fromkeys(key for row in own for key in row.metadata)
         metadata = {
             key: "; ".join(dict.fromkeys(row.metadata[key] for row in own if key in row.metadata)) for key in keys

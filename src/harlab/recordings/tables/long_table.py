@@ -14,6 +14,7 @@ from harlab.recordings.tables.manifest import ALIASES
 from harlab.recordings.tables.options import ReadOptions
 from harlab.recordings.tables.reader import Export
 from harlab.recordings.tables.sensors import SensorFile
+from harlab.recordings.tables.spellings import Spellings
 
 _DIVIDERS = {
     "subject": ALIASES["subject"],
@@ -38,6 +39,11 @@ def split_long_table(export: Export) -> Iterator[Recording]:
     """A recording is one subject's rows of one take. Time that restarts at a change of label starts another."""
     table = export.files[0]
     texts = pl.DataFrame(table.texts).with_columns(pl.all().fill_null("")).with_row_index("row")
+    for key in ("subject", "label"):
+        spellings = Spellings()
+        texts = texts.with_columns(
+            pl.col(key).replace({name: spellings.first(name) for name in texts[key].unique(maintain_order=True)})
+        )
     if len(nameless := texts.filter(pl.col("subject") == "")):
         raise HarlabError(f"{table.sheet.locate(nameless['row'][0])}: the subject is empty. Fill it in on every row.")
     times = next(iter(export.verdicts)).times_s

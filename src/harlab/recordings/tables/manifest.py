@@ -18,6 +18,7 @@ from harlab.recordings.tables.columns import find_column, words
 from harlab.recordings.tables.layout import Layout, NoTableError, find_layout
 from harlab.recordings.tables.options import ReadOptions
 from harlab.recordings.tables.sheet import to_numbers
+from harlab.recordings.tables.spellings import Spellings
 from harlab.recordings.text import read_utf8
 
 ALIASES = {
@@ -63,7 +64,7 @@ def read_manifest(file: File, encoding: str | None) -> list[Row]:
     others = {
         words(name).replace(" ", "_"): c for c, name in enumerate(names) if words(name) and c not in columns.values()
     }
-    rows = []
+    rows, subjects, labels = [], Spellings(), Spellings()
     for line, cells in _records(text.decode(), layout, file.location):
         place = f"{file.location}, line {line}"
         if (sum(map(bool, cells)) == 1 and cells[0].startswith("#")) or cells[: len(names)] == names:
@@ -76,9 +77,9 @@ def read_manifest(file: File, encoding: str | None) -> list[Row]:
         cells += [""] * len(names)
         values = dict.fromkeys(ALIASES, "") | {key: cells[column] for key, column in columns.items()}
         for key in _REQUIRED:
-            require(values[key], f"{place}: the {key} is empty. Fill it in, or remove the row.")
+            require(values[key], f"{place}: the {key} cell is empty. Fill it in, or remove the row.")
         start, end, rate = (_number(values[key], key, layout.decimal, place) for key in ("start_s", "end_s", "rate_hz"))
-        interval = Interval(start or 0.0, math.inf if end is None else end, values["label"])
+        interval = Interval(start or 0.0, math.inf if end is None else end, labels.first(values["label"]))
         require(
             0 <= interval.start_s < interval.end_s,
             f"{place}: the interval from {interval.start_s:g} to {interval.end_s:g} s is reversed, empty or "
@@ -86,7 +87,7 @@ def read_manifest(file: File, encoding: str | None) -> list[Row]:
         )
         require(rate is None or rate > 0, f"{place}: rate_hz must be positive, not {values['rate_hz']}.")
         metadata = {name: cells[column] for name, column in others.items() if cells[column]}
-        rows.append(Row(place, values["file"], values["subject"], interval, rate, metadata))
+        rows.append(Row(place, values["file"], subjects.first(values["subject"]), interval, rate, metadata))
     require(
         rows,
         f"{file.location}, line {layout.header_line + 1}: there are no rows. Add one for each recording.",

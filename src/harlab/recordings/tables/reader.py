@@ -23,7 +23,7 @@ from harlab.recordings.tables.units import Verdict, settle
 
 _TABLE_FILE = re.compile(r"\.(csv|tsv|txt|dat|log|tab|parquet|pq)(\.gz)?$", re.IGNORECASE)
 _UNCALIBRATED = re.compile(r"uncal|(?<![a-z])raw(?![a-z])")
-_PLAUSIBLE_HZ = (0.2, 50_000)
+_PLAUSIBLE_HZ = (0.2, 10_000)
 _GRAVITY = "gravity__"  # a unit's prefix, while the gravity vector is aligned with the rest
 
 

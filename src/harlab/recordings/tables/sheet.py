@@ -15,6 +15,7 @@ from harlab.recordings.tables.options import ReadOptions
 from harlab.recordings.text import read_utf8
 
 _MISSING = ["", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--"]
+_SUMMARY = r'(?i)^[\s"]*(total|sum|mean|average|count|end)\b'
 _SEPARATOR_NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces"}
 
 Types = dict[int, type[pl.DataType]]
@@ -117,7 +118,8 @@ class _TextSheet(Sheet):
 
     def read(self, types: Types) -> dict[int, pl.Series]:
         """polars takes a clean file as it is. Any other is tidied first, and its faults are named."""
-        if self._layout.separator != " " and self._layout.decimal != self._layout.separator:
+        last_line = self._text[-4096:].rstrip().rpartition(b"\n")[2].decode(errors="ignore")
+        if self._layout.separator not in (" ", self._layout.decimal) and not re.match(_SUMMARY, last_line):
             try:
                 table = self._parse(self._text, self._layout.n_skipped, self._layout.separator, types)
                 if not any(column.has_nulls() for column in table[:, :-1]) and table[:, -1].is_null().all():
@@ -152,7 +154,7 @@ class _TextSheet(Sheet):
         if layout.header_line:
             lines = lines.filter(text != every[layout.header_line - 1])
         starts = rf'(^|[{re.escape(layout.separator)}])[\s"]*[-+−]?[.,]?\d'
-        summary = text.str.contains(r'(?i)^[\s"]*(total|sum|mean|average|count|end)\b')
+        summary = text.str.contains(_SUMMARY)
         last = lines.filter((text.str.count_matches(starts) >= 2) & ~summary)["number"].max()
         return lines.filter(pl.col("number") <= last) if last else lines
 
