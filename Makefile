@@ -5,7 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --e
 .PHONY: demo test lint install
 
 demo: .venv/installed
-	@WANDB_MODE=offline $(BIN)/python train.py
+	@WANDB_MODE=offline $(BIN)/python train.py experiment=demo
 
 test: .venv/installed-dev
 	$(BIN)/python -m pytest --numprocesses 2

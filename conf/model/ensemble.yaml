@@ -4,6 +4,6 @@ defaults:
 
 model:
   _target_: harlab.models.ensemble.Ensemble
-  shrinkage: 0.2
-  penalty: 0.1
-  trees: 30
+  shrinkage: 0.2      # of the discriminants' covariance
+  penalty: 0.1        # of the ridge regression
+  trees: 15           # for each third of the subjects; 0 leaves them out

@@ -30,8 +30,22 @@ def config_folder() -> Path:
 
 def launch(config_name: str, job: Callable[[DictConfig], None]) -> None:
     os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then raises, and leaves the reporting to short_errors.
-    silence_libraries()
+    warnings.simplefilter("ignore")
+    sys.argv[1:] = _options_first(sys.argv[1:])
     hydra.main(str(config_folder()), config_name, version_base="1.3")(job)()
+
+
+def _options_first(arguments: list[str]) -> list[str]:
+    """Hydra refuses ``-m`` or ``--config-dir`` between overrides. Here they may stand anywhere."""
+    options, rest, remaining = [], [], iter(arguments)
+    for argument in remaining:
+        if argument in ("--config-dir", "-cd"):
+            options += [argument, next(remaining, "")]
+        elif argument in ("--multirun", "-m") or argument.startswith("--config-dir="):
+            options.append(argument)
+        else:
+            rest.append(argument)
+    return options + rest
 
 
 def resolved(config: Any) -> dict[str, Any]:

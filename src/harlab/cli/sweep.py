@@ -17,7 +17,7 @@ from hydra.experimental.callback import Callback
 from omegaconf import DictConfig, OmegaConf
 
 from harlab.cli import choices
-from harlab.console import say
+from harlab.console import say, silence_libraries
 from harlab.errors import HarlabError
 from harlab.storage import digest, file_name
 
@@ -84,6 +84,7 @@ def conducted() -> Iterator[None]:
         if plan and plan["keys"] and not plan["placed_by_user"]:
             from harlab.cli.tasks.compare import compare_sweep
 
+            silence_libraries()
             compare_sweep(Path(os.environ[_FOLDER]), plan["logger"])
     finally:
         for name in (_FOLDER, _PLAN):

@@ -1,7 +1,11 @@
-"""The recommended recogniser: shrinkage discriminants and extra trees, weighted on held-out subjects.
+"""The recommended recogniser: linear models and extra trees, weighted on held-out subjects.
+
+The members are a shrinkage discriminant on the designed features, another on all features, a ridge regression
+on all features, and extra trees on the designed ones.
 
 Each member is trained without one third of the training subjects in turn, and scores that third. The weights
-that give those scores the least log-loss combine the members and calibrate the confidence at once.
+that give those scores the least log-loss combine the members and calibrate the confidence at once. The
+linear members are then fitted to everyone; the three forests vote together.
 """
 
 from functools import reduce
@@ -69,14 +73,15 @@ def _solve(positive: np.ndarray, targets: np.ndarray) -> np.ndarray:
 class Ensemble(OnePassModel):
     """Args:
     shrinkage: Of the covariance towards its diagonal.
+    penalty: Of the ridge regression, for each example.
     trees: For each third. 0 leaves them out.
     """
 
-    def __init__(self, shrinkage: float = 0.2, penalty: float = 0.1, trees: int = 30) -> None:
+    def __init__(self, shrinkage: float = 0.2, penalty: float = 0.1, trees: int = 15) -> None:
         super().__init__()
         require(
-            0.01 <= shrinkage <= 1 and trees >= 0,
-            "model.shrinkage must be from 0.01 to 1, and model.trees from 0.",
+            0.01 <= shrinkage <= 1 and penalty >= 0.001 and trees >= 0,
+            "model.shrinkage must be from 0.01 to 1, model.penalty from 0.001 and model.trees from 0.",
         )
         self.shrinkage, self.penalty, self.trees = shrinkage, penalty, trees
 
@@ -98,30 +103,31 @@ class Ensemble(OnePassModel):
             votes[:, forest.classes_] += forest.predict_proba(x[:, : self.n_designed]) / len(forests)
         return np.array([*scores, np.log(votes)], float)
 
+    def _forests(self, x: np.ndarray, y: np.ndarray) -> list[ExtraTreesClassifier]:
+        forest, seed = ExtraTreesClassifier(self.trees, min_samples_leaf=2), self.signature.seed + len(self.forests_)
+        return [fit_estimator(forest, x[:, : self.n_designed], y, seed)] if self.trees else []
+
     def learn(self, train: Examples) -> None:
         x, y, part = train.x, train.y, self._parts(train)
-        moments = [Moments.of(x[part == k], y[part == k], self.n_classes) for k in np.unique(part)]
+        thirds = [part == k for k in np.unique(part)]
+        require(len(thirds) > 1, "model=ensemble needs two subjects, or two segments of a class. Add data.")
+        moments = [Moments.of(x[third], y[third], self.n_classes) for third in thirds]
         total = Moments(*(reduce(np.add, values) for values in zip(*moments, strict=True)))
-        self.discriminants_, self.forests_, held_out = self._discriminants(total), [], []
-        for k, own in zip(np.unique(part), moments, strict=True):
-            rest, forests = total.without(own), []
-            if self.trees:
-                forest = ExtraTreesClassifier(self.trees, min_samples_leaf=2)
-                forests = [
-                    fit_estimator(forest, x[part != k, : self.n_designed], y[part != k], self.signature.seed + int(k))
-                ]
+        self.discriminants_ = self._discriminants(total)
+        self.forests_: list[ExtraTreesClassifier] = []
+        scores, known = (
+            np.empty((len(self.discriminants_) + 1, len(x), self.n_classes)),
+            np.empty((len(x), self.n_classes), bool),
+        )
+        for third, own in zip(thirds, moments, strict=True):
+            rest, forests = total.without(own), self._forests(x[~third], y[~third])
             self.forests_ += forests
-            known = rest.counts > 0  # a class that only these subjects have tells nothing about confidence
-            rows = np.flatnonzero((part == k) & known[y])
-            held_out.append(
-                (
-                    self._members(x[rows], self._discriminants(rest), forests) * known,
-                    y[rows],
-                    known[None].repeat(len(rows), axis=0),
-                )
+            scores[:, third], known[third] = (
+                self._members(x[third], self._discriminants(rest), forests),
+                rest.counts > 0,
             )
-        scores, labels, known = zip(*held_out, strict=True)
-        self.weights_ = stacking_weights(np.concatenate(scores, axis=1), np.concatenate(labels), np.concatenate(known))
+        usable = known[np.arange(len(y)), y]  # a class that only the held-out subjects have tells nothing
+        self.weights_ = stacking_weights(scores[:, usable], y[usable], known[usable])
 
     def _parts(self, train: Examples) -> np.ndarray:
         subjects, subject = np.unique(train.subjects, return_inverse=True)

@@ -93,13 +93,14 @@ class _Follower(Callback):
 
     def __init__(self, log: Log | None, advance: Callable[[float], None] | None) -> None:
         self.log_point, self.advance, self.reported = log, advance, 0
+        if log is None:
+            silence_libraries()
 
     def __reduce__(self) -> tuple[type, tuple[None, None]]:
         return _Follower, (None, None)
 
     def setup(self, trainer: Trainer, pl_module: LightningModule, stage: str) -> None:
         if self.log_point is None:
-            silence_libraries()
             torch.set_num_threads(max(1, thread_count() // trainer.world_size))
             torch.manual_seed(int(os.environ["PL_GLOBAL_SEED"]) + trainer.global_rank)
 
