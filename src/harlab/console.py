@@ -1,6 +1,7 @@
 """The terminal: plain messages, and one progress display that all long loops share."""
 
 import logging
+import sys
 import time
 import warnings
 from collections.abc import Callable, Iterator
@@ -11,7 +12,7 @@ from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextC
 
 from harlab.errors import HarlabWarning
 
-console = Console(highlight=False, markup=False, emoji=False)
+console = Console(highlight=False, markup=False, emoji=False, width=None if sys.stdout.isatty() else 160)
 
 _LOG_EVERY_S = 30.0
 _display = Progress(

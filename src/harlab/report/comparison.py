@@ -24,7 +24,9 @@ def score_table(comparison: Comparison, brief: bool = False) -> Table:
             "By subject %": percent(mean) + ("" if high is None else f" ± {percent(high - mean)}"),
             "By recording %": percent(row["recording_accuracy"]),
         }
-        if brief:
+        if brief and has_cost:
+            del cells["By recording %"], cells["By subject %"]
+        elif brief:
             cells["Time (s)"] = f"{row['fit_s'] + row['predict_s']:.0f}"
         else:
             cells |= {"Fit (s)": f"{row['fit_s']:.1f}", "Predict (s)": f"{row['predict_s']:.2f}"}

@@ -73,7 +73,7 @@ def cost_figure(comparison: Comparison, metric_name: str) -> Figure:
         scores = scores.drop_nulls("cost_us").sort("cost_us")
         cost, score = scores["cost_us"].to_numpy(), 100 * scores[comparison.metric].to_numpy()
         leading = score > np.maximum.accumulate(np.append(-1, score[:-1]))
-        axes.step(cost[leading], score[leading], where="post", color=ORANGE, lw=1)
+        axes.step(cost[leading], score[leading], where="post", color=ORANGE, lw=3, alpha=0.25)
         axes.scatter(cost, score, c=np.where(leading, ORANGE, BLUE), s=18, zorder=3)
         axes.set(title=name, xscale="log", xlabel="Cost of one window (µs)", ylabel=f"{metric_name} (%)")
         axes.xaxis.set_major_formatter("{x:g}")

@@ -1,6 +1,7 @@
 """One table, shown in the terminal or on a page."""
 
 import re
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -25,14 +26,20 @@ class Table:
     total: Sequence[str] | None = None
 
     def show(self) -> None:
-        table = rich.table.Table(box=rich.box.SIMPLE_HEAD, pad_edge=False)
-        for index, name in enumerate(self.header):
-            table.add_column(_printable(name), justify="left" if index < self.n_text else "right", overflow="fold")
+        """In a narrow terminal, headings and text wrap, and numbers do not."""
+        table = rich.table.Table(box=rich.box.SIMPLE_HEAD, padding=(0, 1, 0, 0), pad_edge=False)
+        widths = [max(map(len, column)) for column in zip(self.header, *self.rows, strict=True)]
+        crowded = sum(widths) + 2 * len(widths) > console.width
+        for index, name in enumerate(map(_printable, self.header)):
+            if index < self.n_text:
+                table.add_column(name, overflow="fold")
+            else:
+                table.add_column("\n".join(textwrap.wrap(name, 11)) if crowded else name, justify="right", no_wrap=True)
         for row in self.rows:
             table.add_row(*map(_printable, row))
         if self.total:
             table.add_row(*self.total, style="bold")
-        console.print(table, width=None if console.is_terminal else 200, crop=False)
+        console.print(table)
 
     def markdown(self) -> str:
         rule = [":--" if index < self.n_text else "--:" for index in range(len(self.header))]
