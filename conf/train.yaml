@@ -29,6 +29,7 @@ early_stopping:     # of networks, on held-out training subjects
   subject_share: 0.2
   patience: 5
 
+figures: true       # false leaves them out of the page, which saves a second
 measure_cost: false # time the whole path from a window's signal to its class
 
 hydra:

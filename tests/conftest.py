@@ -65,10 +65,16 @@ def train(table, tmp_path_factory):
     folder, numbers = tmp_path_factory.mktemp("runs"), count()
 
     def run(*overrides, figures=False):
-        given = ["data=table", f"data.root={table}", "logger=csv", f"run_dir={folder / str(next(numbers))}"]
+        given = [
+            "data=table",
+            f"data.root={table}",
+            "logger=csv",
+            f"figures={figures}",
+            f"run_dir={folder / str(next(numbers))}",
+        ]
         chosen = {override.split("=")[0]: override for override in [*given, *overrides]}
         config = settings_for(*chosen.values())
-        train(config, briefly=not figures)
+        train(config)
         return Finished(config["run_dir"])
 
     return run

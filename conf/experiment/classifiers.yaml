@@ -4,6 +4,8 @@ defaults:
   - override /data: dsads
   - override /logger: csv
 
+figures: false
+
 hydra:
   mode: MULTIRUN
   sweeper:

@@ -12,6 +12,8 @@ data:
   overlap: 0.5
 measure_cost: true
 
+figures: false
+
 hydra:
   mode: MULTIRUN
   sweeper:

@@ -8,6 +8,8 @@ defaults:
 
 per_size: 70
 
+figures: false
+
 hydra:
   mode: MULTIRUN
   sweeper:

@@ -5,6 +5,8 @@ defaults:
   - override /model: naive_bayes
   - override /logger: csv
 
+figures: false
+
 hydra:
   mode: MULTIRUN
   sweeper:

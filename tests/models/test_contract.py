@@ -56,6 +56,8 @@ def test_the_page_explains_the_model(train, overrides, heading):
         (["model=dtw_nn", "segment=cycles"], "segments of one length"),
         (["model=knn", "model.estimator.n_neighbors=9999"], "KNeighborsClassifier cannot learn"),
         (["model.optimizer.lr=1e30"], "diverged"),
+        (["split=random_subsampling", "split.train_share=2/3"], "split.train_share must be a number, not 2/3"),
+        (["data.where=wrist"], "data.where must be a mapping"),
         (["model.hidden=wide"], "list of widths"),
         (["model._target_=nowhere.Model"], "`model` settings do not work"),
         (["trainer.accelerator=abacus"], "`trainer` settings do not work"),

@@ -42,12 +42,13 @@ def test_whole_recordings_are_padded_to_the_longest():
 
 
 @pytest.mark.parametrize("axis", ["z", "gravity", "magnitude"])
+@pytest.mark.parametrize("steps", [1, 2])
 @pytest.mark.parametrize("step_hz", [1.0, 1.8, 2.8])
-def test_cycles_follow_the_steps_and_never_overlap(axis, step_hz):
+def test_cycles_follow_the_steps_and_never_overlap(axis, step_hz, steps):
     signal = movement(np.arange(30 * RATE_HZ) / RATE_HZ, step_hz, seed=0)[:3]
     signal = signal if axis == "z" else Rotation.random(rng=1).apply(signal.T).T
-    table = Cycles(axis, smooth=True).cut(dataset(("s", "walk", signal))).table
-    assert len(table) == pytest.approx(30 * step_hz, abs=3)
+    table = Cycles(axis, steps=steps, smooth=True).cut(dataset(("s", "walk", signal))).table
+    assert len(table) == pytest.approx(30 * step_hz / steps, abs=3)
     assert (table["first"][1:] == (table["first"] + table["length"])[:-1]).all()
 
 

@@ -23,27 +23,36 @@ def job(config: DictConfig) -> None:
 
 
 def train(settings: dict[str, Any], briefly: bool = False) -> None:
-    """``briefly`` gives one line, and a page without figures, to a run that is one of many."""
+    """``briefly`` prints one line, for a run that is one of many."""
     from harlab.runs.settings import load_corpus
 
     corpus = load_corpus(settings)  # before torch is imported, so that bad data is reported at once
 
-    from harlab.cli.closing import close, close_briefly
+    from harlab.cli.closing import show_results, write_report
     from harlab.report.explanations import add_explanations
+    from harlab.report.tables import percent
     from harlab.runs.loop import Run
 
     run, segments = Run(settings, corpus), corpus.segments
-    if briefly:
-        with run.executed() as results:
-            close_briefly(run.folder, results)
-        return
-    say(
-        f"{settings['model']['name']} on {settings['data']['name']}: {count(len(segments), corpus.segmenter.noun)}, "
-        f"{count(len(segments.channel_names), 'channel')}, {count(len(corpus.classes), 'class')}; "
-        f"{settings['split']['name']} with {count(len(run.folds), 'fold')} into {run.folder.path}",
-        "bold",
-    )
+    if not briefly:
+        model, data, split = (settings[group]["name"] for group in ("model", "data", "split"))
+        say(
+            f"{model} on {data}, {split}: {run.folder.path}",
+            "bold",
+        )
+        sizes = (
+            (segments, corpus.segmenter.noun),
+            (segments.channel_names, "channel"),
+            (corpus.classes, "class"),
+            (run.folds, "fold"),
+        )
+        say(", ".join(count(len(things), noun) for things, noun in sizes))
     with run.executed() as results:
-        close(run.folder, results, lambda page: add_explanations(page, run))
+        write_report(run.folder, results, settings["figures"], lambda page: add_explanations(page, run))
+    if briefly:
+        scores = f"accuracy {percent(results['accuracy'])}%, macro-F1 {percent(results['macro_f1'])}%"
+        say(f"{run.folder.path.name}: {scores if results['n_test'] else 'trained'}")
+        return
+    show_results(run.folder, results)
     if advice := run.tracker.advice():
         say(advice)

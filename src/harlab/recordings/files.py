@@ -37,7 +37,7 @@ class File:
     def read(self, most: int = -1) -> bytes:
         """The content, or its first ``most`` bytes, with any gzip layer removed."""
         try:
-            with self.member[0].open(self.member[1]) if self.member else Path(self.location).open("rb") as file:
+            with self.member[0].open(self.member[1]) if self.member else Path(self.location).open("rb", 0) as file:
                 packed = file.read(2) == b"\x1f\x8b"
                 file.seek(0)
                 if not packed:

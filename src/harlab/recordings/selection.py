@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import polars as pl
@@ -30,7 +30,7 @@ class Selection:
     activities: Names = None
     units: Names = None
     sensors: Names = None
-    where: Mapping[str, Names] = field(default_factory=dict)
+    where: Mapping[str, Names] | None = None
     units_as_placements: bool = False
 
     def channels(self, dataset: Dataset) -> tuple[Dataset, list[str]]:

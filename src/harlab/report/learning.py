@@ -4,7 +4,22 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from harlab.report.drawing import BLUE, GREY, ORANGE, styled
+from harlab.report.page import Page
+from harlab.report.tables import percent
 from harlab.runs.results import Results
+
+
+def add_learning(page: Page, results: Results) -> None:
+    if results["n_test"]:
+        error = percent(results["calibration"]["error"])
+        page.section(
+            "Confidence",
+            f"On the diagonal, a confidence of 0.8 is right 80% of the time. The mean gap is {error} points.",
+        )
+        page.figure(reliability_figure(results), "Accuracy against confidence")
+    if results["curves"]:
+        page.section("Training", "One line for each fold.")
+        page.figure(curves_figure(results), "Loss and accuracy by epoch")
 
 
 @styled

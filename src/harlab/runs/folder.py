@@ -18,7 +18,7 @@ from harlab.storage import atomic, check_version, file_name, read_json, write_js
 
 FORMAT_VERSION = 1
 # These say where and how a run executes, not what it computes. They may change when it continues.
-_INCIDENTAL = ("run_dir", "cache_dir", "threads", "logger", "split.fold", "data.root", "data.url", "trust")
+_INCIDENTAL = ("run_dir", "cache_dir", "threads", "logger", "figures", "split.fold", "data.root", "data.url", "trust")
 _OUTPUTS = ("config.yaml", "results.json", "report.html", "predictions.csv", "timeline.csv")
 
 

@@ -1,11 +1,12 @@
 """From resolved settings, which are plain dictionaries, to objects."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import fields
 from typing import Any, TypeVar
 
 from hydra.errors import InstantiationException
-from hydra.utils import instantiate
+from hydra.utils import get_object, instantiate
 
 from harlab.cache import Cache
 from harlab.datamodules.corpus import Corpus
@@ -13,6 +14,7 @@ from harlab.errors import HarlabError, require
 from harlab.recordings.reader import Reader
 from harlab.recordings.recording import Dataset
 from harlab.recordings.selection import Selection
+from harlab.runs.arguments import check_arguments
 from harlab.segments.segments import Segmenter
 
 Settings = dict[str, Any]
@@ -30,6 +32,8 @@ def build(settings: Settings, group: str, kind: type[Built]) -> Built:
     """Instantiate ``settings[group]``, which must give a ``kind``."""
     skipped = _NOT_ARGUMENTS.get(group, ("name",))
     arguments = {key: value for key, value in settings[group].items() if key not in skipped}
+    with suppress(ImportError, KeyError):  # reported below
+        check_arguments(get_object(arguments["_target_"]), arguments, group)
     try:
         built = instantiate(arguments, _convert_="all")
     except InstantiationException as error:
@@ -50,6 +54,7 @@ def load_dataset(settings: Settings) -> Dataset:
 
 
 def selection_of(settings: Settings) -> Selection:
+    check_arguments(Selection, settings["data"], "data")
     return Selection(**{key: value for key, value in settings["data"].items() if key in SELECTION_KEYS})
 
 

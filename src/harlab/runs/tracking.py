@@ -3,7 +3,7 @@
 import netrc
 import os
 import shlex
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
@@ -34,8 +34,8 @@ class Tracker:
     def table(self, name: str, table: pl.DataFrame) -> None:
         """Record a study's table."""
 
-    def advice(self) -> str | None:
-        """Where the user finds what was tracked."""
+    def advice(self, also: Sequence[RunFolder] = ()) -> str | None:
+        """Where the user finds what was tracked, here and ``also`` in other runs."""
         return None
 
 
@@ -155,13 +155,15 @@ class WandbTracker(Tracker):
         with self._run(name, name) as run:
             run.log({name: _table(table)})
 
-    def advice(self) -> str | None:
+    def advice(self, also: Sequence[RunFolder] = ()) -> str | None:
         if not self.used or self.mode == "disabled":
             return None
         if self.mode == "online":
             return f"Dashboard: {self.url}"
-        offline = shlex.quote(str(self.folder.path / "wandb"))
-        return f"wandb logged offline. To upload: wandb login && wandb sync {offline}/offline-run-*"
+        own = self.folder.path
+        siblings = any(folder.path.resolve().parent == own.resolve().parent for folder in also)
+        place = f"{shlex.quote(str(own.parent))}/*" if siblings else shlex.quote(str(own))
+        return f"wandb logged offline. To upload: wandb login && wandb sync {place}/wandb/offline-run-*"
 
 
 def _table(table: pl.DataFrame) -> Any:

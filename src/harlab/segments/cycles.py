@@ -1,4 +1,4 @@
-"""One segment from each step to the next (Chen and Shen 2017).
+"""Gait cycles as segments (Chen and Shen 2017).
 
 Steps are found along the whole recording, not within overlapping one-second windows: a window would count a
 cycle twice, and could not hold one of 1.2 s.
@@ -6,6 +6,7 @@ cycle twice, and could not hold one of 1.2 s.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -26,6 +27,8 @@ class Cycles(Segmenter):
     height: In m/s², above rest.
     drop: In m/s², above the lowest point on each side.
     longest_s: Steps at least this far apart make no cycle.
+    steps: In one cycle. The paper has 1. With 2 a cycle is a stride, from the stronger step, so that a
+        device on one side of the body does not see two kinds of cycle.
     unit: Whose accelerometer to use. By default, the first selected unit.
     """
 
@@ -34,12 +37,14 @@ class Cycles(Segmenter):
     height: float = 0.5
     drop: float = 0.3
     longest_s: float = 1.2
+    steps: int = 2
     unit: str | None = None
     noun = "cycle"
     covers_all = False
 
     def __post_init__(self) -> None:
         check_choice("segment.axis", self.axis, ["z", "gravity", "magnitude"])
+        check_choice("segment.steps", self.steps, [1, 2])
         require(
             self.neighbourhood_s > 0 and self.longest_s > 0,
             "segment.neighbourhood_s and segment.longest_s must be positive.",
@@ -71,13 +76,18 @@ class Cycles(Segmenter):
         return (signal - down)[2] if self.axis == "z" else ((signal - down) * down).sum(axis=0) / size
 
     def spans(self, recording: Recording, first: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
-        half, starts, lengths = max(1, int(self.neighbourhood_s * recording.rate_hz / 2)), [], []
+        half = max(1, int(self.neighbourhood_s * recording.rate_hz / 2))
+        cycles: list[tuple[int, int]] = []
         for a, b in unbroken(recording, first, stop):
-            steps = a + find_steps(self.step_signal(recording, a, b), half, self.height, self.drop)
-            close = np.diff(steps) < self.longest_s * recording.rate_hz
-            starts.append(steps[:-1][close])
-            lengths.append(np.diff(steps)[close])
-        return np.concatenate(starts), np.concatenate(lengths)
+            signal = self.step_signal(recording, a, b)
+            steps = find_steps(signal, half, self.height, self.drop)
+            for walk in np.split(steps, np.flatnonzero(np.diff(steps) >= self.longest_s * recording.rate_hz) + 1):
+                start = max(
+                    range(self.steps), key=lambda k: signal[walk[k :: self.steps][: len(walk) // self.steps]].sum()
+                )
+                cycles += pairwise(a + walk[start :: self.steps])
+        starts, stops = np.array(cycles, int).reshape(-1, 2).T
+        return starts, stops - starts
 
     def shortfall(self, longest_s: float) -> str:
         return "No cycle was found: there are no steps in the signal. Use segment=windows for still activities."

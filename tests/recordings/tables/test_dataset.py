@@ -75,6 +75,7 @@ def test_an_edited_recording_is_read_again(load, tmp_path):
         ("8,20", "80,90", "line 3: .* after the end"),
         ("8,20", "soon,20", "line 3: start_s 'soon' is not a number"),
         ("007", "", "line 4: the subject cell is empty"),
+        ("start_s,end_s", "start_ms,end_ms", "line 1: start_ms, end_ms look like an interval"),
         ("label", "doing", "line 1: add the column label"),
     ],
 )
@@ -104,3 +105,13 @@ def test_one_long_table(tmp_path):
         ("b", None, [(0, 100, "walk")]),
         ("b", None, [(0, 100, "run")]),
     ]
+
+
+def test_a_long_table_in_two_units_is_refused(tmp_path):
+    times = np.tile(np.arange(100) / 25, 3)
+    signal = movement(times) / np.repeat([1, 1, G], 100)
+    (tmp_path / "all.csv").write_text(
+        csv_text(["subject", "label", "time", *SIX], np.repeat(list("abc"), 100), ["walk"] * 300, times, *signal)
+    )
+    with pytest.raises(HarlabError, match=r"c has 0\.1 g where"):
+        Table(root=tmp_path / "all.csv").load(Cache(tmp_path / "cache"))

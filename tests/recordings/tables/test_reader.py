@@ -75,6 +75,17 @@ SAVED_AS = {
     ),
     "rate in the preamble": "// Sample rate: 50.0Hz\n// Filter 20 Hz\n"
     + csv_text(["Counter", *SIX], (np.arange(300) + 65500) % 65536, *SIGNAL),
+    "device ticks that wrap": "// Update Rate: 50.0Hz\n"
+    + csv_text(["SampleTimeFine", *SIX], (2**32 - 9000 + 200 * np.arange(300)) % 2**32, *SIGNAL),
+    "hundredths": csv_text(["time", *SIX], [f"10:00:{k // 50:02}:{k % 50 * 2:02}" for k in range(300)], *SIGNAL),
+    "unreadable second clock": csv_text(
+        ["timestamp", "elapsed (s)", *SIX], [f"T{k}" for k in range(300)], TIMES, *SIGNAL
+    ),
+    "linear in name only": csv_text(
+        ["%time", *(f"field.{s}.{a}" for s in ("linear_acceleration", "angular_velocity") for a in "xyz")],
+        TIMES,
+        *SIGNAL,
+    ),
     "sensor by row": "time,sensor,x,y,z\n"
     + "".join(csv_text([], TIMES, [name] * 300, *part) for name, part in (("ACC", SIGNAL[:3]), ("GYRO", SIGNAL[3:]))),
 }
@@ -164,6 +175,27 @@ def test_slow_turns_in_degrees_are_told_from_the_turning_of_gravity(read):
     signal = np.array([0 * times, G * np.sin(angle), G * np.cos(angle), rate, 0 * times, 0 * times])
     for scale in (1, 180 / np.pi):
         assert_right(read(csv_text(["time", *SIX], times, *signal[:3], *signal[3:] * scale)), signal=signal)
+
+
+def test_devices_that_take_turns_become_units(read):
+    text = csv_text(
+        ["time", "device", *SIX[:3]],
+        TIMES.repeat(2),
+        ["Wrist", "ankle"] * 300,
+        *np.dstack([SIGNAL[:3], -SIGNAL[:3]]).reshape(3, -1),
+    )
+    assert_right(
+        read(text),
+        [f"{unit}_{name}" for unit in ("wrist", "ankle") for name in SIX[:3]],
+        np.r_[SIGNAL[:3], -SIGNAL[:3]],
+    )
+
+
+def test_a_sensor_that_stops_early_is_reported(tmp_path):
+    (tmp_path / "acc.csv").write_text(csv_text(["time", *"xyz"], TIMES, *SIGNAL[:3]))
+    (tmp_path / "mag.csv").write_text(csv_text(["time", *(f"{a} (G)" for a in "xyz")], TIMES[:50], *SIGNAL[3:, :50]))
+    with pytest.warns(HarlabWarning, match="mag_x lasts only 1 s of 6 s"):
+        np.testing.assert_allclose(read_recording(tmp_path).signal[3:], 100 * SIGNAL[3:, :50], atol=1e-3)
 
 
 def test_an_assumed_unit_is_never_silent(read):

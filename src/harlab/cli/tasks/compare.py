@@ -34,7 +34,7 @@ def compare(settings: Settings) -> None:
     if settings["task"]["show_tests"] and 0 < len(comparison.tests) <= _MOST_TESTS_SHOWN:
         test_table(comparison).show()
     show_notes(comparison.notes)
-    if advice := tracker.advice():
+    if advice := tracker.advice(also=[run.folder for run in comparison.runs]):
         say(advice)
     say(f"Report: {folder.path / 'report.html'}")
 

@@ -9,13 +9,14 @@ from harlab.console import count, progress, say
 from harlab.errors import collected_notes, require
 from harlab.recordings.recording import Recording
 from harlab.recordings.selection import bout_table
-from harlab.recordings.tables.options import options_under
+from harlab.recordings.tables.options import ReadOptions, options_under
 from harlab.recordings.tables.reader import read_recordings
 from harlab.report.drawing import save
 from harlab.report.page import Page
 from harlab.report.run import subject_table
 from harlab.report.tables import show_notes
 from harlab.report.timeline import time_table, timeline_figure
+from harlab.runs.arguments import check_arguments
 from harlab.runs.folder import RunFolder
 from harlab.runs.settings import Settings, load_dataset, selection_of
 from harlab.runs.timeline import bouts
@@ -39,6 +40,7 @@ def predict(settings: Settings) -> None:
 
     committee, task = load_committee(path, settings["trust"]), settings["task"]
     options = {key: task[key] for key in ("smoothing_s", "min_confidence", "window_s")}
+    check_arguments(Predictor.predict, options, "task")
     folder, timelines = RunFolder(settings["run_dir"]), []
     with folder.claim(settings):
         with collected_notes() as notes, progress("Predicting", len(recordings)) as advance:
@@ -65,6 +67,7 @@ def predict(settings: Settings) -> None:
 
 
 def _exports(settings: Settings) -> list[Recording]:
+    check_arguments(ReadOptions, settings["read"], "read")
     with options_under("read"):
         recordings = read_recordings(Path(str(settings["input"])).expanduser(), **settings["read"])
     for recording in recordings[:_MOST_FIGURES]:

@@ -1,6 +1,6 @@
 """``task=score``: a saved run on its own folds, or its model on other data."""
 
-from harlab.cli.closing import close
+from harlab.cli.closing import show_results, write_report
 from harlab.cli.tasks.inputs import data_is_given, run_path, with_data
 from harlab.console import say
 from harlab.datamodules.corpus import Corpus
@@ -29,8 +29,9 @@ def score(settings: Settings) -> None:
     else:
         scoring = scored_on_other_data(load_committee(path, settings["trust"]), settings)
     with scoring as results:
-        say(title(results), "bold")
-        close(RunFolder(settings["run_dir"]), results)
+        write_report(out := RunFolder(settings["run_dir"]), results)
+    say(title(results), "bold")
+    show_results(out, results)
 
 
 def _training_corpus(run: RunFolder, settings: Settings) -> Corpus | None:

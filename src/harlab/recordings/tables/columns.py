@@ -14,7 +14,7 @@ _SENSORS = {
     "acc": r"accele?ro?meter|accelerometre|acceleration|beschleunigung|acelerometro|aceleracion"
     r"|\b(accel|accl|acc|g ?force|g ?f)",
     "gyro": r"gyroscope|gyroskop|giroscop[ie]o|rotation ?rate|angular ?(velocity|rate|speed)"
-    r"|\b(gyro?s?|omega|ang ?vel|rot ?rate)",
+    r"|\b(gyro?s?|gy(?= ?[xyz])|omega|ang ?vel|rot ?rate)",
     "mag": r"magnetometer|magnetic( ?field)?|magnetfeld|\b(magnet|magn?)",
     "quat": r"quaternion|rotation ?vector|\b(quat|ori(?= ?[wxyz0-3]$))",
 }
@@ -24,6 +24,8 @@ _MEASURES = {
     "mdeg/s": r"mdps|mdeg ?/ ?s",
     "rad/s": r"rad(ian)?s? ?(/|_|per) ?s(ec)?|rad[ .·]?s ?\^?-1|radps|rads",
     "deg/s": r"(deg(ree)?s?|°|o|grad) ?(/|per) ?s(ec)?|deg_s|dps|degps",
+    "rpm": r"rpm",
+    "counts": r"lsb|counts?|adc|raw",
     "uT": r"[uμ]t(esla)?|micro ?tesla",
     "nT": r"nt",
     "mgauss": r"m(illi)?gauss",
@@ -42,7 +44,7 @@ _NOT_SAMPLES = (
     r"|angle|euler|pos|position|vel|velocity|inc|delta|count|counts"
 )
 _TIME = (
-    r"time|stamp|epoch|elapsed|\b(date|datum|zeit|uhrzeit|temps|tiempo|tempo|tijd|clock|utc|unix"
+    r"time|stamp|epoc|elapsed|\b(date|datum|zeit|uhrzeit|temps|tiempo|tempo|tijd|clock|utc|unix"
     r"|millis|micros|nanos|(milli|micro|nano)?seconds?|secs?)\b|^(t|ts|ms)$"
 )
 _CANONICAL = re.compile(rf"(?:(.+)_)?({'|'.join(AXES)})_[wxyz]", re.IGNORECASE)
@@ -78,6 +80,8 @@ def split_measure(name: str) -> tuple[str, str | None]:
         if any(re.fullmatch(pattern, text) for text in bracketed):
             return bare, measure
     for measure, pattern in _MEASURES.items():
+        if measure == "counts":
+            continue  # outside brackets, these words say that a column is a derived or an uncalibrated one
         if suffix := re.search(rf"(?<=.)(?:[\s_/,-]+|(?-i:(?<=[a-z])(?=[A-Z][a-z])))({pattern})$", bare, re.IGNORECASE):
             return bare[: suffix.start()], measure
     return bare, None
@@ -99,6 +103,7 @@ def interpret(name: str) -> Meaning:
     if short and not named_sensor(text):
         text, sensor = f"{short[1] or ''} {short[3]} {short[4] or ''}", _LETTERS[short[2]]
     text = re.sub(r"^([xyz])(?=acc|gyr|mag)", r"\1 ", text)
+    text = re.sub(r"\b([xyz])(\d)\b", r"\1 \2", text)
     for candidate, pattern in _SENSORS.items():
         text, n = re.subn(rf"(?:{pattern})(?=[wxyz]?(?![a-z]))", " ", text)
         sensor = sensor or (candidate if n else None)

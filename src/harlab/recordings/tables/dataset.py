@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
+import numpy as np
+
 from harlab.console import progress
 from harlab.errors import HarlabError, collected_notes, listing, require, warn
 from harlab.recordings.files import File, list_files, signature
@@ -123,7 +125,9 @@ def _labelled(recording: Recording, rows: list[Row]) -> Iterator[Recording]:
                 f"{row.place}: the interval starts at {row.interval.start_s:g} s, after the end of {row.file}. "
                 "Times are seconds from its first sample."
             )
-    end_s = recording.pieces[-1].start_s + recording.duration_s
+    end_s = float(recording.time_s(np.array(recording.n_samples)))
+    for row in (row for row in rows if end_s + 1 < row.interval.end_s < math.inf):
+        warn(f"{row.place}: the interval ends at {row.interval.end_s:g} s, but {row.file} at {end_s:.1f} s.")
     for subject in dict.fromkeys(row.subject for row in rows):
         own = [row for row in rows if row.subject == subject]
         keys = dict.fromkeys(key for row in own for key in row.metadata)

@@ -3,9 +3,10 @@
 import csv
 import io
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path, PurePosixPath
 from unicodedata import normalize
 
@@ -21,12 +22,13 @@ from harlab.recordings.tables.sheet import to_numbers
 from harlab.recordings.tables.spellings import Spellings
 from harlab.recordings.text import read_utf8
 
+_SECONDS = ("s", "sec", "secs", "seconds", "")
 ALIASES = {
     "file": ("file", "filename", "path", "filepath", "folder"),
     "subject": ("subject", "subjectid", "participant", "participantid", "user", "userid", "person"),
     "label": ("label", "activity", "activitylabel", "activityname", "class", "activityid"),
-    "start_s": ("starts", "start", "starttime", "starttimes"),
-    "end_s": ("ends", "end", "endtime", "endtimes", "stop", "stops"),
+    "start_s": tuple(map("".join, product(("start", "starttime", "begin", "from", "onset"), _SECONDS))),
+    "end_s": tuple(map("".join, product(("end", "endtime", "stop", "to", "offset"), _SECONDS))),
     "rate_hz": ("ratehz", "rate", "samplerate", "samplingrate", "sampleratehz", "samplingratehz"),
 }
 _REQUIRED = ("file", "subject", "label")
@@ -64,6 +66,12 @@ def read_manifest(file: File, encoding: str | None) -> list[Row]:
     others = {
         words(name).replace(" ", "_"): c for c, name in enumerate(names) if words(name) and c not in columns.values()
     }
+    if doubtful := [names[c] for key, c in others.items() if re.match(r"(start|begin|end|stop)(_|ms|$)", key)]:
+        require(
+            "start_s" in columns or "end_s" in columns,
+            f"{file.location}, line {layout.header_line}: {listing(doubtful)} look like an interval. "
+            "Give it in seconds as start_s and end_s, or rename them if they are metadata.",
+        )
     rows, subjects, labels = [], Spellings(), Spellings()
     for line, cells in _records(text.decode(), layout, file.location):
         place = f"{file.location}, line {line}"

@@ -11,7 +11,7 @@ from harlab.signal.gravity import STANDARD_GRAVITY
 
 SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "days": 86400.0}
 ACCELERATIONS = {"m/s2": 1.0, "g": STANDARD_GRAVITY, "mg": STANDARD_GRAVITY / 1000}
-TURN_RATES = {"rad/s": 1.0, "deg/s": math.pi / 180, "mdeg/s": math.pi / 180_000}
+TURN_RATES = {"rad/s": 1.0, "deg/s": math.pi / 180, "mdeg/s": math.pi / 180_000, "rpm": math.pi / 30}
 FIELDS = {"uT": 1.0, "nT": 1e-3, "gauss": 100.0, "mgauss": 0.1}
 
 

@@ -19,7 +19,8 @@ from harlab.recordings.tables.columns import named_sensor, words
 from harlab.recordings.tables.layout import NoTableError
 from harlab.recordings.tables.options import ReadOptions
 from harlab.recordings.tables.sensors import Sensor, SensorFile, stated_for
-from harlab.recordings.tables.units import Verdict, settle
+from harlab.recordings.tables.units import GRAVITY_BASIS, Verdict, settle
+from harlab.signal.gravity import STANDARD_GRAVITY
 
 _TABLE_FILE = re.compile(r"\.(csv|tsv|txt|dat|log|tab|parquet|pq)(\.gz)?$", re.IGNORECASE)
 _UNCALIBRATED = re.compile(r"uncal|(?<![a-z])raw(?![a-z])")
@@ -95,13 +96,15 @@ class Export:
     def settled(cls, files: list[SensorFile], skipped: list[str], options: ReadOptions) -> "Export":
         sensors = [sensor for file in files for sensor in file.sensors]
         usable = [sensor for sensor in sensors if _has_samples(sensor)]
-        require(usable, f"{files[0].sheet.locate(0)}: there are fewer than two complete samples. Export it again.")
+        require(usable, f"{files[0].sheet.locate()}: there are fewer than two complete samples. Export it again.")
         if len(files) > 1 and any(
             sensor.kind for sensor in usable
         ):  # a bare x, y, z of something else, such as a position
             usable = [sensor for sensor in usable if sensor.kind]
         calibrated = {sensor.kind for sensor in usable if not _is_uncalibrated(sensor)}
         usable = [sensor for sensor in usable if not (_is_uncalibrated(sensor) and sensor.kind in calibrated)]
+        firsts = {(s.file, s.unit): s for s in reversed(usable) if s.kind == "mag"}  # iOS logs a raw and a fused one
+        usable = [sensor for sensor in usable if sensor.kind != "mag" or sensor in firsts.values()]
         verdicts = settle(usable, options)
         _name_units(verdicts)
         skipped = skipped + [f"{sensor} in {sensor.file.name}" for sensor in sensors if sensor not in usable]
@@ -132,21 +135,38 @@ class Export:
         recording, origin_s = align(streams, name, self.options.resample_hz, self.options.max_gap_s)
         notes = [note for file in self.files for note in file.notes] + self.notes("stated", "measured", "assumed")
         notes += [f"Ignored {listing(self.skipped, 8)}."] * bool(self.skipped)
-        for stated in {file.stated_hz for file in self.files}:
-            if (
-                stated
-                and len(self.files) == 1
-                and not self.options.resample_hz
-                and abs(recording.rate_hz / stated - 1) > 0.1
-            ):
-                notes.append(
-                    f"The timestamps give {recording.rate_hz:g} Hz, not the stated {stated:g} Hz, and were followed."
-                )
-        return replace(
-            _with_gravity_added(recording),
-            notes=list(dict.fromkeys(notes)),
-            repairs=recording.repairs | +missing,
-        ), origin_s
+        self._check(recording, streams, is_part=rows is not None)
+        repairs = recording.repairs | +missing
+        return replace(_with_gravity_added(recording), notes=list(dict.fromkeys(notes)), repairs=repairs), origin_s
+
+    def _check(self, recording: Recording, streams: list[Stream], is_part: bool) -> None:
+        """Say where the result is not what the files led one to expect."""
+        stated, name = self.files[0].stated_hz, recording.name
+        if (
+            stated
+            and len(self.files) == 1
+            and not self.options.resample_hz
+            and abs(recording.rate_hz / stated - 1) > 0.1
+        ):
+            warn(
+                f"{name}: the timestamps give {recording.rate_hz:g} Hz, not the stated {stated:g} Hz, and were "
+                "followed."
+            )
+        spans = {stream.channel_names[0]: stream.times_s[-1] - stream.times_s[0] for stream in streams}
+        if (shortest := min(spans.values())) < 0.9 * max(spans.values()) - 2:
+            warn(
+                f"{name}: {min(spans, key=spans.__getitem__)} lasts only {shortest:.0f} s of "
+                f"{max(spans.values()):.0f} s, "
+                "and the others were cut to it. To keep them, mark it `ignore` in `files` or `columns`."
+            )
+        totals = [s for s, verdict in self.verdicts.items() if verdict.kind == "acc" and verdict.basis == GRAVITY_BASIS]
+        for rows in vectors(recording.channel_names, "acc").values() if is_part and totals else ():
+            size = np.median(np.linalg.norm(recording.signal[rows, :5000], axis=0)) / STANDARD_GRAVITY
+            require(
+                0.3 < size < 4,
+                f"{totals[0].sheet.place}: {name} has {size:.2g} g where the others have 1 g. "
+                "Give the whole table one unit.",
+            )
 
 
 def _has_content(file: File) -> bool:

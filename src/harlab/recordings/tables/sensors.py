@@ -1,6 +1,5 @@
 """One file as sensors: groups of axis columns, each with its times."""
 
-import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -9,15 +8,15 @@ from pathlib import PurePosixPath
 import numpy as np
 import polars as pl
 
-from harlab.errors import HarlabError, listing, require, unknown
+from harlab.errors import HarlabError, listing, require
 from harlab.recordings.channels import AXES, Channel
 from harlab.recordings.files import File
 from harlab.recordings.tables import times
+from harlab.recordings.tables.clocks import Clocks
 from harlab.recordings.tables.columns import (
     Meaning,
     find_column,
     interpret,
-    is_counter,
     is_time,
     named_sensor,
     words,
@@ -31,6 +30,8 @@ _BY_MEASURE = {
     **dict.fromkeys(TURN_RATES, "gyro"),
     **dict.fromkeys(FIELDS, "mag"),
 }
+_SOURCE_COLUMNS = ("sensor", "sensortype", "sensorname", "sensorid", "device", "devicename", "deviceid", "imu", "type")
+_MOST_SOURCES = 32
 
 
 @dataclass(eq=False)
@@ -72,28 +73,25 @@ class SensorFile:
         self._stated = self._stated_columns()
         self.sensors = self._find_sensors()
         self.stated_hz = options.rate_hz or times.stated_rate(sheet.preamble, file.stem)
-        self.notes = [f"Read as {sheet.description}."]
+        axes = [column for sensor in self.sensors for column in sensor.columns]
+        free = [column for column in range(len(sheet.names)) if column not in self._stated and column not in axes]
+        marked = [column for column, meaning in self._stated.items() if meaning == "time"]
+        clocks = Clocks(sheet, options, self.stated_hz, free, marked)
+        wanted = {"source": _SOURCE_COLUMNS, **(text_columns or {})}
+        texts = {key: column for key in wanted if (column := find_column(sheet.names, *wanted[key])) is not None}
+        types: Types = dict.fromkeys(texts.values(), pl.String)
+        types |= {column: pl.Float64 if sheet.holds_numbers(column) else pl.String for column in clocks.columns}
+        cells = sheet.read(types | dict.fromkeys(axes, pl.Float32))
+        self.texts = {key: cells[column].str.strip_chars() for key, column in texts.items()}
 
-        clocks = self._clock_columns()
-        texts = {key: find_column(sheet.names, *aliases) for key, aliases in (text_columns or {}).items()}
-        which = find_column(sheet.names, "sensor", "sensortype", "sensorname", "type")
-        interleaved = which is not None and self.sensors[0].kind is None and not sheet.holds_numbers(which)
-        types: Types = {column: pl.Float32 for sensor in self.sensors for column in sensor.columns}
-        types |= {column: pl.Float64 if sheet.holds_numbers(column) else pl.String for column in clocks}
-        types |= {
-            column: pl.String for column in (*texts.values(), which if interleaved else None) if column is not None
-        }
-        cells = sheet.read(types)
-        self.texts = {key: cells[column].str.strip_chars() for key, column in texts.items() if column is not None}
-
-        seconds: dict[int | None, np.ndarray] = {}
-        for sensor in self.sensors:
-            sensor.values = stacked([cells.pop(column) for column in sensor.columns])
-            if (clock := self._clock_of(sensor, clocks, cells)) not in seconds:
-                seconds[clock] = self._seconds(clock, cells, sensor.values.shape[1])
-            sensor.times_s = seconds[clock]
-        if interleaved and which is not None:
-            self.sensors = _by_row(self.sensors[0], cells[which])
+        seconds = clocks.assign(
+            [(sensor.kind, sensor.columns[0]) for sensor in self.sensors], cells, len(cells[axes[0]])
+        )
+        for sensor, times_s in zip(self.sensors, seconds, strict=True):
+            sensor.values, sensor.times_s = stacked([cells.pop(column) for column in sensor.columns]), times_s
+        if (sources := self.texts.pop("source", None)) is not None:
+            self.sensors = [part for sensor in self.sensors for part in _by_row(sensor, sources)]
+        self.notes = [f"Read as {sheet.description}.", *clocks.notes]
 
     def _header_score(self, cells: list[str]) -> int:
         stated = {words(name) for name in self.options.columns} if isinstance(self.options.columns, Mapping) else ()
@@ -115,14 +113,8 @@ class SensorFile:
     def _meaning(self, column: int) -> Meaning | None:
         meaning = interpret(self.sheet.names[column])
         if (stated := self._stated.get(column)) is None:
-            return (
-                meaning
-                if meaning.axis
-                and (
-                    meaning.sensor or not meaning.rest or meaning.measure in _BY_MEASURE or named_sensor(self.file.stem)
-                )
-                else None
-            )
+            explained = meaning.sensor or meaning.measure in _BY_MEASURE or named_sensor(self.file.stem)
+            return meaning if explained or not meaning.rest else None
         if stated in ("time", "ignore", "subject", "label"):
             return None
         unit, sensor, axis = Channel.parse(stated)
@@ -166,6 +158,8 @@ class SensorFile:
             sensor.by_name = True
         elif by_user:
             sensor.unit, sensor.by_name = by_user, True
+        if (sensor.kind or by_file) == "mag" and sensor.measure in ("g", "mg"):
+            sensor.measure, by_measure = {"g": "gauss", "mg": "mgauss"}[sensor.measure], "mag"
         if sensor.kind == "gyro" and by_measure == "acc":  # gx, gy and gz
             sensor.kind = "acc"
         if sensor.kind == "acc" and not sensor.by_name and by_file in ("linacc", "gravity"):
@@ -181,60 +175,6 @@ class SensorFile:
             if sensor.kind == "quat" and not has_w:
                 sensor.kind = None if by_file is None else "quat"
 
-    def _clock_columns(self) -> list[int]:
-        names, stated = self.sheet.names, self.options.time_column
-        if stated is not None and str(stated).lower() == "none":
-            return []
-        if stated is not None:
-            if (column := find_column(names, words(str(stated)).replace(" ", ""))) is None:
-                raise unknown(f"time_column in {self.sheet.place}:", stated, names)
-            return [column]
-        if chosen := [column for column, meaning in self._stated.items() if meaning == "time"]:
-            return chosen
-        free = [c for c in range(len(names)) if c not in self._stated and not any(c in s.columns for s in self.sensors)]
-        return [c for c in free if is_time(names[c])] or [
-            c for c in free if is_counter(names[c]) and self.sheet.holds_numbers(c)
-        ][:1]
-
-    def _clock_of(self, sensor: Sensor, clocks: list[int], cells: dict[int, pl.Series]) -> int | None:
-        """A sensor's own time column if it has one; else the finest, and of those one that files can share."""
-        names = self.sheet.names
-        own = [column for column in clocks if sensor.kind and interpret(names[column]).sensor == sensor.kind]
-
-        def merit(column: int) -> tuple[float, bool, bool, int]:
-            head = cells[column].head(2000)
-            absolute = head.dtype == pl.String or float(head.abs().fill_null(0).max()) > 1e9  # type: ignore[arg-type]
-            preceding = column if column < sensor.columns[0] and names.count(names[column]) > 1 else -1
-            fineness = 1.0 if preceding >= 0 else round(head.n_unique() / len(head), 1)
-            return fineness, absolute, head.dtype != pl.String, preceding
-
-        return max(own or [c for c in clocks if cells[c].null_count() < len(cells[c])], key=merit, default=None)
-
-    def _seconds(self, column: int | None, cells: dict[int, pl.Series], n_rows: int) -> np.ndarray:
-        name = "" if column is None else self.sheet.names[column]
-        if column is None or (is_counter(name) and not self.options.time_column):
-            if not (rate_hz := self.stated_hz):
-                raise HarlabError(
-                    f"{self.sheet.locate()}: there is no time column and no rate. "
-                    "Give `rate_hz`, or name the `time_column`."
-                )
-            self.notes.append(f"Time: no column, so rows are taken at the stated {rate_hz:g} Hz.")
-            return (np.arange(n_rows) if column is None else _unwrapped(cells[column].to_numpy())) / rate_hz
-        if (values := cells[column]).dtype == pl.String:
-            date = find_column(self.sheet.names, "date", "datum")
-            if (
-                date not in (None, column)
-                and date in cells
-                and cells[date].dtype == pl.String
-                and not re.search(r"\d[-/]\d", values[0] or "")
-            ):
-                values = cells[date] + " " + values
-            seconds, how = times.dates_to_seconds(values, self.sheet, self.options), "as dates"
-        else:
-            seconds, how = times.numbers_to_seconds(values.to_numpy(), self.sheet, column, self.options, self.stated_hz)
-        self.notes.append(f"Time: '{name}', {how}.")
-        return seconds
-
 
 def stated_for(file: File, options: ReadOptions) -> str | None:
     """What the ``files`` option says of a file, which it may name with or without its ending."""
@@ -242,20 +182,19 @@ def stated_for(file: File, options: ReadOptions) -> str | None:
     return next((meaning for name, meaning in (options.files or {}).items() if words(str(name)) in own), None)
 
 
-def _unwrapped(counter: np.ndarray) -> np.ndarray:
-    """A packet counter shows lost rows. It restarts at some power of two, where it is taken to rise by one."""
-    steps = np.diff(counter)
-    if not len(steps) or np.median(steps) != 1:
-        return np.arange(len(counter))
-    return np.concatenate([[0], np.cumsum(np.where(steps >= 1, steps, 1))])
-
-
-def _by_row(shared: Sensor, kinds: pl.Series) -> list[Sensor]:
-    """Split x, y and z columns whose sensor is named in another column, row by row."""
-    sensors = []
-    for name in kinds.drop_nulls().unique(maintain_order=True):
-        if (kind := named_sensor(name)) and kind != "quat":
-            sensors.append(sensor := replace(shared, kind=kind, unit="uncalibrated" * ("uncal" in name.lower())))
-            sensor.values = np.where(kinds.eq_missing(name).to_numpy(), shared.values, np.nan)
-            sensor.times_s = shared.times_s
-    return sensors or [shared]
+def _by_row(shared: Sensor, sources: pl.Series) -> list[Sensor]:
+    """Split columns whose rows another column assigns to sensors, or to devices that take turns."""
+    names = sources.drop_nulls().unique(maintain_order=True).head(_MOST_SOURCES + 1).to_list()
+    kinds = {name: kind for name in names if (kind := named_sensor(name)) and kind != "quat"}
+    if shared.kind is None and kinds:
+        parts = {
+            name: replace(shared, kind=kind, unit="uncalibrated" * ("uncal" in name.lower()))
+            for name, kind in kinds.items()
+        }
+    elif len(names) <= _MOST_SOURCES and (sources != sources.shift()).sum() > max(len(names), len(sources) / 200):
+        parts = {name: replace(shared, unit=words(f"{name} {shared.unit}").replace(" ", "_")) for name in names}
+    else:
+        return [shared]
+    for name, part in parts.items():
+        part.values, part.times_s = np.where(sources.eq_missing(name).to_numpy(), shared.values, np.nan), shared.times_s
+    return list(parts.values())

@@ -122,7 +122,10 @@ class _TextSheet(Sheet):
         if self._layout.separator not in (" ", self._layout.decimal) and not re.match(_SUMMARY, last_line):
             try:
                 table = self._parse(self._text, self._layout.n_skipped, self._layout.separator, types)
-                if not any(column.has_nulls() for column in table[:, :-1]) and table[:, -1].is_null().all():
+                if any(column.has_nulls() for column in table[:, :-1]):
+                    table = table.filter(pl.any_horizontal(pl.all().is_not_null()))
+                all_text = pl.all_horizontal(pl.col(pl.Float32, pl.Float64).is_null())
+                if table[:, -1].null_count() == len(table) and not table.select(all_text.any()).item():
                     return {column: table[str(column)] for column in types}
             except pl.exceptions.PolarsError:
                 pass

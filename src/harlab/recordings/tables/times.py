@@ -1,6 +1,5 @@
 """Time columns as seconds, from numbers in any unit or from dates, and the rate that a file states."""
 
-import math
 import re
 from datetime import datetime
 
@@ -8,13 +7,15 @@ import numpy as np
 import polars as pl
 from dateutil import parser
 
-from harlab.errors import HarlabError
+from harlab.errors import HarlabError, warn
 from harlab.recordings.tables.columns import split_measure
 from harlab.recordings.tables.options import SECONDS, ReadOptions
 from harlab.recordings.tables.sheet import Sheet
 
 _USUAL_HZ = (2.0, 2000.0)  # a factor of 1000, so just one of s, ms, µs and ns fits
+_LIKELY_HZ = (8, 1100)
 _EPOCH_S = (1.1e9, 2.5e9)  # 2004 to 2049
+_DEVICE_TICKS_HZ = (100, 1024, 10_000, 32_768, 10_000_000)
 _SPREADSHEET_DAYS = (36_000, 55_000)
 _CLOCK = (
     r"(?i)^(?<before>.*?)T?(?<a>\d{1,2}):(?<b>\d\d)(?::(?<c>\d+))?(?:(?<mark>[.,:])(?<part>\d+(?:e-\d+)?))?"
@@ -24,9 +25,10 @@ _CLOCK = (
 
 def stated_rate(preamble: str, file_name: str) -> float | None:
     """The rate that the preamble or the file's name gives, if they give just one."""
-    number = r"(\d+(?:[.,]\d+)?)"
+    number = r"(?<![a-z\d])(\d+(?:[.,]\d+)?)"
+    preamble = re.sub(r"\b([1-9]),(\d00)\b", r"\1\2", preamble)  # 1,000 Hz
     named = rf"(?:sampl\w*|update|output|data|frame)[ _]?(?:rate|freq\w*)\W*(?:hz\W*)?{number}\s*(k?)"
-    unfiltered = re.sub(r"(?i)(filter|cut-?off|pass|bandwidth)\W*[\d.,]+\s*hz", "", preamble)
+    unfiltered = re.sub(r"(?i)(filter|cut-?off|pass|bandwidth)[^\d\n]{0,12}[\d.,]+\s*hz", "", preamble)
     for pattern, text in (
         (named, preamble),
         (rf"{number}\s*(k?)hz", unfiltered),
@@ -43,7 +45,7 @@ def numbers_to_seconds(
     values: np.ndarray, sheet: Sheet, column: int, options: ReadOptions, rate_hz: float | None
 ) -> tuple[np.ndarray, str]:
     """The times, and how their unit was found."""
-    name = sheet.names[column]
+    name, values = sheet.names[column], _unwrapped(values)
     stated = split_measure(name)[1] or split_measure(f"_ {name.replace('_', ' ').split(' ')[0]}")[1]
     if unit := options.time_unit or (stated if stated in SECONDS else None):
         return values * SECONDS[unit], f"in {unit}, as stated"
@@ -65,14 +67,30 @@ def numbers_to_seconds(
     for unit, size in units.items():
         if _EPOCH_S[0] < origin * size < _EPOCH_S[1] and 0.5 <= 1 / (step * size) < 5000:
             return values * size, f"in {unit} since 1970"
-    low, high = (rate_hz / math.sqrt(1000), rate_hz * math.sqrt(1000)) if rate_hz else _USUAL_HZ
+    low, high = (rate_hz / 1.5, rate_hz * 1.5) if rate_hz else _USUAL_HZ
     for unit, size in units.items():
         if low <= 1 / (step * size) < high and step != 1:
+            if not rate_hz and not _LIKELY_HZ[0] <= 1 / (step * size) <= _LIKELY_HZ[1]:
+                warn(
+                    f"{sheet.locate()}: '{name}' was taken as {unit}, which gives an unusual "
+                    f"{1 / (step * size):.4g} Hz. If it counts a device's ticks, set `rate_hz`."
+                )
             return values * size, f"in {unit}, the only unit that gives a plausible rate"
+    for ticks_hz in _DEVICE_TICKS_HZ:
+        if rate_hz and abs(ticks_hz / step / rate_hz - 1) < 0.1:
+            return values / ticks_hz, f"in ticks of 1/{ticks_hz:,} s, which give the stated rate"
     raise HarlabError(
         f"{sheet.locate(0)}: '{name}' rises by {step:g} a row, which does not tell its unit. "
-        f"Set `time_unit` ({', '.join(units)}), or `rate_hz` if it counts samples."
+        f"Set `time_unit` ({', '.join(units)}), or `rate_hz` with time_column=none."
     )
+
+
+def _unwrapped(ticks: np.ndarray) -> np.ndarray:
+    """A device's clock starts again when its 24 or 32 bits are full."""
+    for turn in (2**32, 2**24) if ticks[-1] < 2**32 and (ticks[1:] < ticks[:-1]).any() else ():
+        if (wraps := np.diff(ticks, prepend=ticks[0]) < -0.99 * turn).any() and np.nanmax(ticks) < turn:
+            return ticks + turn * np.cumsum(wraps)
+    return ticks
 
 
 def dates_to_seconds(cells: pl.Series, sheet: Sheet, options: ReadOptions) -> np.ndarray:
@@ -100,7 +118,9 @@ def _seconds_of_day() -> pl.Expr:
     a, b, c, zone_h, zone_m = (pl.col(name).cast(pl.Float64) for name in ("a", "b", "c", "zone_h", "zone_m"))
     part, half = pl.col("part"), pl.col("half").str.to_lowercase()
     fraction = (
-        pl.when(pl.col("mark") == ":").then(part.cast(pl.Float64) / 1000).otherwise(("0." + part).cast(pl.Float64))
+        pl.when(pl.col("mark") == ":")
+        .then(part.cast(pl.Float64) / pl.lit(10.0).pow(part.str.len_chars().max()))
+        .otherwise(("0." + part).cast(pl.Float64))
     )
     hours = pl.when(half.is_null()).then(a).otherwise(a % 12 + 12 * (half == "p"))
     whole = pl.when(c.is_null() & part.is_not_null()).then(60 * a + b).otherwise(3600 * hours + 60 * b + c.fill_null(0))

@@ -14,10 +14,12 @@ from harlab.signal.gravity import STANDARD_GRAVITY
 _FASTEST_RAD_S = 35.0  # 2000 °/s, the full scale of common gyroscopes
 _STRETCHES, _STRETCH_ROWS = 20, 2000
 _SPAN_S = 0.25
+_STEADY_S = 3  # no body keeps up an acceleration of 1 g for this long
 _LIVELY_M_S2, _SLOWEST_LIVELY_DEG_S = (
     1.0,
     20.0,
 )  # a body that accelerates this much also turns faster than this
+GRAVITY_BASIS = "gravity has that size in it"
 _APP_BASIS = "the unit of the app that writes these columns"
 
 
@@ -83,6 +85,7 @@ class _Size:
         slow = np.concatenate([np.linalg.norm(_means(t - t[0], values, 1.0)[0], axis=0) for t, values in parts])
         self.length, self.slow = float(np.median(lengths)), float(np.median(slow))
         self.movement = max(float(np.sqrt(values.var(axis=1).sum())) for _, values in parts)
+        self.seconds = len(slow)
         fits = [m for m, size in ACCELERATIONS.items() if self._holds_gravity(size / STANDARD_GRAVITY)]
         self.gravity_in = fits[0] if fits else None
         self.is_gravity_alone = bool(fits) and np.ptp(np.quantile(lengths, [0.05, 0.95])) < 0.01 * self.length
@@ -94,48 +97,44 @@ class _Size:
 def _acceleration(sensor: Sensor, size: _Size, options: ReadOptions, settled: dict[Sensor, Verdict]) -> Verdict:
     stated = options.acc_unit or (sensor.measure if sensor.measure in ACCELERATIONS else None)
     place, seen = sensor.sheet.locate(), f"its steady part has the length {size.slow:.3g}"
-    linear = sensor.kind == "linacc" or (options.gravity is False and sensor.kind is not None)
     if sensor.kind is None and not (size.gravity_in and size.slow > 0.9 * size.length):
         raise HarlabError(
             f"{place}: nothing says which sensor {sensor} come from. Set `sensor` to acc, linacc, gyro or mag."
         )
-    if not linear and size.gravity_in:
-        if stated in (None, size.gravity_in):
-            return Verdict(
-                "acc",
-                size.gravity_in,
-                "gravity has that size in it",
-                "stated" if stated or size.gravity_in == "m/s2" else "measured",
-            )
-        if not options.acc_unit and not _by_convention(sensor, settled):
-            raise HarlabError(
-                f"{place}: {sensor} are marked {stated}, but {seen}, as gravity has in {size.gravity_in}. "
-                "Set `acc_unit`."
-            )
-    by_convention = None if stated else _by_convention(sensor, settled)
-    measure = stated or (by_convention and by_convention[0])
-    if measure:
-        basis, in_g = (
-            by_convention[1] if by_convention else "as stated",
-            size.slow * ACCELERATIONS[measure] / STANDARD_GRAVITY,
-        )
-        if linear:
-            return Verdict("linacc", measure, basis)
-        if options.gravity or sensor.by_name:
-            return Verdict("acc", measure, basis)
-        if in_g < 0.4:
-            return Verdict("linacc", measure, f"{basis}; it holds no gravity", "measured")
+    linear = _is_linear(sensor, size, stated, options)
+    if not linear and size.gravity_in and stated in (None, size.gravity_in):
+        surprising = sensor.kind == "linacc" or not (stated or size.gravity_in == "m/s2")
+        return Verdict("acc", size.gravity_in, GRAVITY_BASIS, "measured" if surprising else "stated")
+    measure, basis = (stated, "as stated") if stated else _by_convention(sensor, settled)
+    if not linear and size.gravity_in and stated and not options.acc_unit:
         raise HarlabError(
-            f"{place}: cannot tell whether {sensor} include gravity: the steady part is {in_g:.2f} g. "
-            "Set `gravity` and `acc_unit`."
+            f"{place}: {sensor} are marked {stated}, but {seen}, as gravity has in {size.gravity_in}. Set `acc_unit`."
         )
-    if sensor.by_name:
+    if measure is None and sensor.by_name:
         basis = "no gravity shows its unit; if it is in g, or its gravity was removed, set `acc_unit` and `gravity`"
         return Verdict("linacc" if linear else "acc", "m/s2", basis, "assumed")
+    if measure is None:
+        raise HarlabError(
+            f"{place}: {sensor} state no unit, and no gravity shows it ({seen}). "
+            f"Set `acc_unit` to {' or '.join(ACCELERATIONS)}, and `gravity` to true or false."
+        )
+    if linear or options.gravity or sensor.by_name:
+        return Verdict("linacc" if linear else "acc", measure, basis)
+    if (in_g := size.slow * ACCELERATIONS[measure] / STANDARD_GRAVITY) < 0.4:
+        return Verdict("linacc", measure, f"{basis}; it holds no gravity", "measured")
     raise HarlabError(
-        f"{place}: {sensor} state no unit, and no gravity shows it ({seen}). "
-        f"Set `acc_unit` to {' or '.join(ACCELERATIONS)}, and `gravity` to true or false."
+        f"{place}: cannot tell whether {sensor} include gravity: the steady part is {in_g:.2f} g. "
+        "Set `gravity` and `acc_unit`."
     )
+
+
+def _is_linear(sensor: Sensor, size: _Size, stated: str | None, options: ReadOptions) -> bool:
+    """A name that says linear is believed unless gravity plainly stays, as it does in ROS's linear_acceleration."""
+    if sensor.kind != "linacc":
+        return options.gravity is False
+    if sensor.by_name or options.gravity is False:
+        return True
+    return not (size.gravity_in == (stated or "m/s2") and (options.gravity or size.seconds >= _STEADY_S))
 
 
 def _is_known_app(sensor: Sensor) -> bool:
@@ -143,19 +142,19 @@ def _is_known_app(sensor: Sensor) -> bool:
     return any(words(name).replace(" ", "") in ("secondselapsed", "gfx") for name in sensor.sheet.names)
 
 
-def _by_convention(sensor: Sensor, settled: dict[Sensor, Verdict]) -> tuple[str, str] | None:
+def _by_convention(sensor: Sensor, settled: dict[Sensor, Verdict]) -> tuple[str | None, str]:
     """The unit of acceleration without gravity, from what comes with it."""
+    for other, verdict in sorted(settled.items(), key=lambda pair: pair[0].file is not sensor.file):
+        if verdict.kind == "gravity" and verdict.measure and (other.file is sensor.file or not _is_known_app(sensor)):
+            return verdict.measure, "the unit of the gravity beside it"
     if _is_known_app(sensor):
         return "m/s2", _APP_BASIS
-    for verdict in settled.values():
-        if verdict.kind == "gravity" and verdict.measure:
-            return verdict.measure, "the unit of the gravity beside it"
     for total, verdict in settled.items():
         if verdict.kind == "acc" and (slope := _slope(*map(np.diff, _together(total, sensor)))):
             for measure, to_si in ACCELERATIONS.items():
                 if 0.4 < slope * verdict.to_si / to_si < 2.5:
                     return measure, "from its size beside the total acceleration"
-    return None
+    return None, ""
 
 
 def _turn_rate(
@@ -164,9 +163,9 @@ def _turn_rate(
     if stated := options.gyro_unit or (sensor.measure if sensor.measure in TURN_RATES else None):
         return Verdict("gyro", stated, "as stated")
     peak = max(np.quantile(abs(values), 0.998, method="lower") for _, values in _stretches(sensor))
-    if peak > 4000:
+    if peak > 4000 or sensor.measure == "counts":
         raise HarlabError(
-            f"{sensor.sheet.locate()}: {sensor} reach {peak:.0f}, too much for rad/s or deg/s. "
+            f"{sensor.sheet.locate()}: {sensor} look like a converter's counts, up to {peak:.0f}. "
             "Convert them, or set `gyro_unit`."
         )
     if peak > _FASTEST_RAD_S:
