@@ -1,10 +1,8 @@
 """What the benchmarks share. Each prints Markdown, with harlab and its peers measured in the same run."""
 
 import argparse
-import os
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -49,14 +47,19 @@ def seconds(work: Callable[[], object], repeats: int = 1, warm_up: bool = False)
 
 def command(script: str, *overrides: object) -> tuple[float, float]:
     """The seconds and the peak memory in GB of a whole command, start-up included."""
+    # A process inherits its parent's peak memory, so a small one stands between this and the command.
+    between = (
+        "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], check=True); print(r.getrusage(-1).ru_maxrss)"
+    )
     started = time.perf_counter()
-    with tempfile.TemporaryFile("w+") as output:
-        process = subprocess.Popen([sys.executable, ROOT / script, *map(str, overrides)], stdout=output, stderr=output)
-        _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            output.seek(0)
-            raise SystemExit(output.read())
-    return time.perf_counter() - started, usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
+    done = subprocess.run(
+        [sys.executable, "-c", between, sys.executable, ROOT / script, *map(str, overrides)],
+        capture_output=True,
+        text=True,
+    )
+    if done.returncode:
+        raise SystemExit(done.stderr)
+    return time.perf_counter() - started, int(done.stdout.split()[-1]) / (1e9 if sys.platform == "darwin" else 1e6)
 
 
 def show(header: Sequence[str], rows: Sequence[Sequence[str]], n_text: int = 1) -> None:

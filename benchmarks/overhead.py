@@ -1,9 +1,13 @@
 """What harlab's bookkeeping costs: whole commands beside plain scripts that do the same fits, on DSADS.
 
-Both sides start from cached features. harlab's time includes start-up, tracking, checkpoints and reports.
+Both sides start from cached features. harlab's time includes start-up, tracking, checkpoints and reports;
+the plain side's includes the import of its one library.
 """
 
+import subprocess
+import sys
 import tempfile
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -56,21 +60,23 @@ def main() -> None:
         "mlp": (
             "Eight folds of the MLP, against a bare torch loop",
             "model=mlp",
+            "torch",
             lambda: bare_torch(data, settings),
         ),
         "units": (
             "The 31-unit sweep, against scikit-learn",
             "experiment=units",
+            "sklearn.decomposition",
             lambda: plain_scikit_learn(dsads.examples(AltunFeatures())),
         ),
     }
-    for title, override, plain in map(works.get, options.work):
+    for title, override, library, plain in map(works.get, options.work):
         with tempfile.TemporaryDirectory() as folder:
             # A cache of its own, so that no PCA of an earlier run is reused.
             common = [*data_overrides(options.data, "dsads"), f"cache_dir={folder}/cache"]
             command("train.py", *common, "split.fold=0", "trainer.max_epochs=1", f"run_dir={folder}/warm")
             own, memory_gb = command("train.py", *common, override, f"run_dir={folder}/run")
-        peer = seconds(plain)
+        peer = seconds(plain) + seconds(partial(subprocess.run, [sys.executable, "-c", f"import {library}"]))
         rows.append([title, f"{own:.0f}", f"{peer:.0f}", f"{own / peer:.2f}×", f"{memory_gb:.2f}"])
     show(["Work", "harlab (s)", "Plain (s)", "Ratio", "Peak (GB)"], rows)
 

@@ -1,5 +1,6 @@
 """What both commands share: finding the configs, and turning a user's mistake into one short message."""
 
+import gc
 import os
 import secrets
 import sys
@@ -30,6 +31,8 @@ def config_folder() -> Path:
 
 def launch(config_name: str, job: Callable[[DictConfig], None]) -> None:
     os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then raises, and leaves the reporting to short_errors.
+    # NumPy and SciPy each bring an OpenBLAS, whose idle threads would spin on the cores that the other needs.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     warnings.simplefilter("ignore")
     sys.argv[1:] = _options_first(sys.argv[1:])
     hydra.main(str(config_folder()), config_name, version_base="1.3")(job)()
@@ -84,6 +87,19 @@ def _completed(settings: dict[str, Any], choices: Mapping[str, Any]) -> dict[str
         stem = f"runs/{datetime.now():%Y-%m-%d_%H-%M-%S}_{file_name('_'.join(names))}"
         settings["run_dir"] = f"{stem}_{secrets.token_hex(2)}"  # commands started in one second must not collide
     return settings | {"run_dir": str(settings["run_dir"])}
+
+
+@contextmanager
+def importing() -> Iterator[None]:
+    """Around the import of torch and its kin. Their million objects are spared every later garbage collection."""
+    first = "pytorch_lightning" not in sys.modules
+    gc.disable()
+    try:
+        yield
+    finally:
+        if first:
+            gc.freeze()
+        gc.enable()
 
 
 @contextmanager

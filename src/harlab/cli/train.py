@@ -5,7 +5,7 @@ from typing import Any
 from omegaconf import DictConfig
 
 from harlab.cli import sweep
-from harlab.cli.launch import begin, launch, short_errors
+from harlab.cli.launch import begin, importing, launch, short_errors
 from harlab.console import count, say
 
 
@@ -28,10 +28,11 @@ def train(settings: dict[str, Any], briefly: bool = False) -> None:
 
     corpus = load_corpus(settings)  # before torch is imported, so that bad data is reported at once
 
-    from harlab.cli.closing import show_results, write_report
-    from harlab.report.explanations import add_explanations
-    from harlab.report.tables import percent
-    from harlab.runs.loop import Run
+    with importing():
+        from harlab.cli.closing import show_results, write_report
+        from harlab.report.explanations import add_explanations
+        from harlab.report.tables import percent
+        from harlab.runs.loop import Run
 
     run, segments = Run(settings, corpus), corpus.segments
     if not briefly:

@@ -1,6 +1,7 @@
 """The Lightning DataModule: a corpus, one fold at a time."""
 
 from dataclasses import asdict
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -38,6 +39,7 @@ class ActivityDataModule(LightningDataModule):
     ) -> None:
         """Fit ``preparation`` on the ``train`` rows."""
         self.seed = seed
+        vars(self).pop("train", None)  # before the next fold's is made
         self.train = self._fit(preparation, train)
         self.validation = None
         if validation is not None:
@@ -47,7 +49,9 @@ class ActivityDataModule(LightningDataModule):
     def _fit(self, preparation: Preparation, rows: np.ndarray) -> Examples:
         """A PCA is costly and its result small, so runs that share one share it through the cache."""
         if not preparation.pca or not preparation.keeps_rows:
-            return preparation.fit_transform(self.examples.take(rows), (x[rows] for x in self._copies), self.seed)
+            return preparation.fit_transform(
+                self.examples.take(rows), [partial(x.take, rows, axis=0) for x in self._copies], self.seed
+            )
 
         def build() -> Entry:
             with collected_notes() as notes:

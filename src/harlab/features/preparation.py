@@ -1,6 +1,6 @@
 """The ``features`` settings: an extractor, then the chosen steps in a fixed order."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -81,15 +81,21 @@ class Preparation:
         """Whether training has just one example for each segment."""
         return not (self.copies or self.smote)
 
-    def fit_transform(self, train: Examples, copies: Iterable[np.ndarray] = (), seed: int = 0) -> Examples:
-        """The steps are fitted on ``train``. The extracted values of its copies are then added to it."""
+    def fit_transform(
+        self, train: Examples, copies: Sequence[Callable[[], np.ndarray]] = (), seed: int = 0
+    ) -> Examples:
+        """The steps are fitted on ``train``. Its copies, whose extracted values are fetched in turn, are then added."""
         extracted = train
         for step in self.steps.values():
             step.fit(train)
             train = step.transform(train)
-        if more := [self.transform(extracted.with_values(values)).x for values in copies]:
-            rows = np.tile(np.arange(len(train)), 1 + len(more))
-            train = Examples(train.segments.take(rows), np.concatenate([train.x, *more]), train.names)
+        if copies:
+            values = np.empty((1 + len(copies), *train.x.shape), np.float32)
+            values[0] = train.x
+            for k, copy in enumerate(copies, 1):
+                values[k] = self.transform(extracted.with_values(copy())).x
+            rows = np.tile(np.arange(len(train)), len(values))
+            train = Examples(train.segments.take(rows), values.reshape(len(rows), -1), train.names)
         return oversample(train, self.smote, self.smote_k, seed) if self.smote else train
 
     def transform(self, examples: Examples) -> Examples:

@@ -1,5 +1,6 @@
 """Fitting one fold's pipeline on its training rows."""
 
+import gc
 import os
 from collections.abc import Callable
 from copy import deepcopy
@@ -69,6 +70,8 @@ def _descend(model: GradientModel, data: ActivityDataModule, settings: Settings,
         follower.catch_up(model)
     model.to(trainer.strategy.root_device)
     model.trainer = None
+    del trainer
+    gc.collect()  # The trainer's reference cycles hold this fold's tensors.
 
 
 def _trainer(options: dict[str, Any], callbacks: list[Callback]) -> Trainer:
