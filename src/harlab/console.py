@@ -15,6 +15,7 @@ from harlab.errors import HarlabWarning
 console = Console(highlight=False, markup=False, emoji=False, width=None if sys.stdout.isatty() else 160)
 
 _LOG_EVERY_S = 30.0
+_running: list[str] = []
 _display = Progress(
     TextColumn("{task.description}", markup=False),
     BarColumn(),
@@ -50,6 +51,8 @@ def progress(description: str, total: float, after_s: float = 0.5) -> Iterator[C
     Work that ends within ``after_s`` shows nothing.
     Where the output is a file, a line with the time left appears twice a minute.
     """
+    outermost = not _running
+    _running.append(description)
     task: TaskID | None = None
     started = logged = time.monotonic()
     done = 0.0
@@ -63,7 +66,7 @@ def progress(description: str, total: float, after_s: float = 0.5) -> Iterator[C
             task = _display.add_task(description, total=total) if task is None else task
             _display.update(task, completed=done)
             _display.start()
-        elif 0 < done < total and now - logged > _LOG_EVERY_S:
+        elif outermost and 0 < done < total and now - logged > _LOG_EVERY_S:
             logged = now
             say(f"{description}: {done / total:.0%}, about {(now - started) * (total / done - 1):.0f} s left")
 
@@ -71,6 +74,7 @@ def progress(description: str, total: float, after_s: float = 0.5) -> Iterator[C
         advance(0)
         yield advance
     finally:
+        _running.pop()
         if task is not None:
             _display.remove_task(task)
             if not _display.tasks:
