@@ -50,11 +50,15 @@ def preprocessings_figure(table: pl.DataFrame, column: str) -> Figure:
         places, values = np.array([names.index(name) for name in own[column]]), own["value"].to_numpy()
         axes.plot(values, places, "o", ms=4, color=palette[kind], label=_named(kind))
         axes.plot(values.min(), places[values.argmin()], "o", ms=9, mfc="none", color=palette[kind])
-        axes.set(title=f"{_named(distance)}, on {source}", xscale="log", ylim=(len(names) - 0.4, -0.6))
+        axes.set(title=f"{_named(distance)}, on {source}", ylim=(len(names) - 0.4, -0.6))
         axes.set_yticks(range(len(names)), names)
+    for axes in panels.flat:
+        if 0 < 30 * axes.dataLim.xmin < axes.dataLim.xmax:
+            axes.set_xscale("log")
+        else:
+            axes.locator_params(axis="x", nbins=4)
         axes.xaxis.set_major_formatter("{x:,g}")
-        axes.xaxis.set_minor_formatter("")
-        axes.grid(visible=True)
+        axes.grid()
     figure.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside upper left", ncols=4)
     return figure
 
