@@ -44,6 +44,7 @@ def test_help_and_mistakes_are_short_and_need_no_torch(command, tmp_path, monkey
     done = command(script, argument, fails=argument != "--help")
     assert expected in done.stdout + done.stderr
     assert len(done.stderr.splitlines()) <= 2
+    assert "executing job" not in done.stderr
     assert not (tmp_path / "runs").exists()
 
 

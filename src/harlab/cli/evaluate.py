@@ -11,6 +11,7 @@ def main() -> None:
         launch("evaluate", job)
 
 
+@short_errors()  # here too, or Hydra adds a line of its own
 def job(config: DictConfig) -> None:
     settings = begin(config)
     get_method(settings["task"]["function"])(settings)

@@ -16,7 +16,8 @@ def main() -> None:
 
 def job(config: DictConfig) -> None:
     if not sweep.is_running():
-        train(begin(config))
+        with short_errors():  # here, or Hydra adds a line of its own
+            train(begin(config))
         return
     with sweep.own_job() as run_dir:
         train(begin(config) | ({"run_dir": run_dir} if run_dir else {}), briefly=sweep.has_several_runs())

@@ -22,7 +22,7 @@ _MOST_STRIPS = 60
 def add_explanations(page: Page, run: Run) -> None:
     segments, segmenter = run.corpus.segments, run.corpus.segmenter
     if isinstance(segmenter, Cycles):
-        page.section("Cycles", "Dots are steps, and each shaded stretch is one cycle.")
+        page.section("Cycles", "Each shaded stretch is one cycle, and dots are the steps at its ends.")
         page.figure(cycles_figure(segmenter, segments), "Detected cycles on the signal")
     if not (isinstance(run.template.model, Matcher | Cav) or "selection" in run.template.preparation.steps):
         return

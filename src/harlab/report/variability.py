@@ -58,6 +58,7 @@ def preprocessings_figure(table: pl.DataFrame, column: str) -> Figure:
         else:
             axes.locator_params(axis="x", nbins=4)
         axes.xaxis.set_major_formatter("{x:,g}")
+        axes.xaxis.set_minor_formatter("")
         axes.grid()
     figure.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside upper left", ncols=4)
     return figure

@@ -27,7 +27,8 @@ _APP_BASIS = "the unit of the app that writes these columns"
 class Verdict:
     """Attributes:
     basis: Why, for the user.
-    certainty: ``stated``, ``measured`` or ``assumed``.
+    certainty: ``stated`` if the file says so or the samples confirm SI units; ``measured`` if the samples
+        showed something else; or ``assumed``.
     """
 
     kind: str
@@ -174,7 +175,8 @@ def _turn_rate(
         if verdict.kind in ("acc", "gravity") and total.unit == sensor.unit and (slope := _tilt_slope(total, sensor)):
             for measure in ("rad/s", "deg/s"):
                 if 0.4 < slope / TURN_RATES[measure] < 2.5:
-                    return Verdict("gyro", measure, "it matches how fast gravity turns", "measured")
+                    certainty = "stated" if measure == "rad/s" else "measured"
+                    return Verdict("gyro", measure, "it matches how fast gravity turns", certainty)
     if _is_known_app(sensor):
         return Verdict("gyro", "rad/s", _APP_BASIS)
     beside = [
