@@ -53,7 +53,8 @@ def test_templates_complete_table_4_unless_there_is_one_sensor(channels, n_featu
     assert found.x.shape == (15, n_features)
     if channels == 6:
         assert found.names[72:77] == [f"dtw.c{c}" for c in range(5)]
-        assert (found.x[:, 72:77].argmin(axis=1) == train.y).mean() > 0.8
+        members, classes = np.nonzero(found.x[:, 72:77] == 0)  # each template is one of its own class
+        assert train.y[members].tolist() == classes.tolist() == list(range(5))
         assert found.x[5, 72] == pytest.approx(
             dtw_path(recordings[5][2] / step.deviation_, step.templates_[:, : step.lengths_[0]])[1], rel=1e-4
         )
