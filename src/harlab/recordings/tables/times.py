@@ -32,7 +32,7 @@ def stated_rate(preamble: str, file_name: str) -> float | None:
     for pattern, text in (
         (named, preamble),
         (rf"{number}\s*(k?)hz", unfiltered),
-        (rf"{number}\s*(k?)hz", file_name),
+        (rf"{number}\s*(k?)hz", file_name.replace(",", " ")),
     ):
         found = re.findall(pattern, text, re.IGNORECASE)
         rates = {float(value.replace(",", ".")) * (1000 if kilo else 1) for value, kilo in found} - {0.0}
