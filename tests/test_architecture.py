@@ -4,9 +4,9 @@ from pathlib import Path
 import harlab
 
 LAYERS = [
-    *("errors", "console", "threads", "storage", "cache", "fitted"),
+    *("errors", "names", "console", "threads", "storage", "cache", "fitted"),
     *("signal", "recordings", "segments", "distances", "features", "splits", "datamodules"),
-    *("models", "runs", "analysis", "report", "cli"),
+    *("models", "runs", "prediction", "analysis", "report", "cli"),
 ]
 
 

@@ -11,9 +11,9 @@ from harlab.errors import HarlabError, HarlabWarning
 
 if TYPE_CHECKING:
     from harlab import distances, features
+    from harlab.prediction.predictor import load_model
     from harlab.recordings.recording import Interval, Recording
     from harlab.recordings.tables.reader import read_recording
-    from harlab.runs.predictor import load_model
 
 __all__ = [
     "HarlabError",
@@ -29,7 +29,7 @@ __all__ = [
 _HOMES = {
     "Interval": "harlab.recordings.recording",
     "Recording": "harlab.recordings.recording",
-    "load_model": "harlab.runs.predictor",
+    "load_model": "harlab.prediction.predictor",
     "read_recording": "harlab.recordings.tables.reader",
 }
 

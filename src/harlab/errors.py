@@ -55,3 +55,11 @@ def require(condition: object, message: str) -> None:
     """Refuse a setting or an input unless ``condition`` holds."""
     if not condition:
         raise HarlabError(message)
+
+
+def check_count(setting: str, n: int, least: int = 1) -> None:
+    require(isinstance(n, int) and n >= least, f"{setting} must be a whole number from {least}, not {n}.")
+
+
+def check_share(setting: str, share: float) -> None:
+    require(0 < share < 1, f"{setting} must be between 0 and 1, not {share}.")

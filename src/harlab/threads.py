@@ -12,7 +12,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import chain, islice
 from typing import TypeVar
 
-from harlab.errors import require
+from harlab.errors import check_count
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
@@ -29,7 +29,7 @@ def thread_count() -> int:
 def set_threads(n: int) -> None:
     from threadpoolctl import threadpool_limits
 
-    require(isinstance(n, int) and n >= 1, f"threads must be a whole number from 1, not {n}.")
+    check_count("threads", n)
     os.environ["OMP_NUM_THREADS"] = os.environ["POLARS_MAX_THREADS"] = str(n)
     threadpool_limits(n)
     if "torch" in sys.modules:

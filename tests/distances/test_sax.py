@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 from tslearn.piecewise import SymbolicAggregateApproximation
 
-from harlab.distances.sax import sax, string_distances, z_scores
+from harlab.distances.sax import sax, string_distances
+from harlab.signal.statistics import z_scores
 
 
 def walks(length):

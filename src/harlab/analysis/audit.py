@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from harlab.recordings.files import natural_order
+from harlab.names import natural_order
 from harlab.segments.segments import Segments
 from harlab.storage import digest
 

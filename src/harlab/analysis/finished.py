@@ -10,7 +10,7 @@ from typing import Any
 import polars as pl
 
 from harlab.errors import require, warn
-from harlab.recordings.files import natural_order
+from harlab.names import natural_order
 from harlab.runs.folder import FORMAT_VERSION, RunFolder, essential
 from harlab.runs.results import Results
 from harlab.storage import check_version, read_json

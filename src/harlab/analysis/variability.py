@@ -16,10 +16,10 @@ from scipy.spatial.distance import pdist
 from harlab.cache import Cache, Entry
 from harlab.console import progress
 from harlab.distances import paired_dtw
-from harlab.distances.sax import z_scores
 from harlab.errors import check_choice, listing, require, warn
 from harlab.features.altun import altun_features
 from harlab.segments.segments import Segments
+from harlab.signal.statistics import z_scores
 from harlab.splits.fold import codes, groups
 from harlab.storage import digest
 

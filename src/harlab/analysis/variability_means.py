@@ -8,8 +8,8 @@ import polars as pl
 
 from harlab.analysis.variability import Sequences
 from harlab.errors import warn
+from harlab.names import name_key
 from harlab.recordings.channels import Channel, vectors
-from harlab.recordings.selection import name_key
 
 FORM = ("source", "preprocessing", "distance")
 

@@ -10,7 +10,7 @@ from pytorch_lightning import LightningDataModule
 from harlab.cache import Entry
 from harlab.datamodules.batches import Batches
 from harlab.datamodules.corpus import Corpus
-from harlab.errors import collected_notes, require, warn
+from harlab.errors import check_count, collected_notes, warn
 from harlab.features.examples import Examples
 from harlab.features.preparation import Preparation
 
@@ -23,10 +23,7 @@ class ActivityDataModule(LightningDataModule):
 
     def __init__(self, corpus: Corpus, preparation: Preparation, batch_size: int = 256) -> None:
         super().__init__()
-        require(
-            isinstance(batch_size, int) and batch_size >= 1,
-            f"batch_size must be at least 1, not {batch_size}.",
-        )
+        check_count("batch_size", batch_size)
         self.corpus, self.batch_size = corpus, batch_size
         self.examples = corpus.examples(preparation.extractor)
         changes = preparation.augmentation

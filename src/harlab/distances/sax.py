@@ -29,13 +29,6 @@ def piecewise_means(series: np.ndarray, word_length: int) -> np.ndarray:
     return series @ (shares * word_length / length)
 
 
-def z_scores(series: np.ndarray) -> np.ndarray:
-    """Along the last axis. A flat series becomes zeros."""
-    centred = series - series.mean(axis=-1, keepdims=True, dtype=float)
-    deviation = centred.std(axis=-1, keepdims=True)
-    return centred / np.where(deviation > 1e-6 * abs(series[..., :1]) + 1e-30, deviation, np.inf)
-
-
 def sax(standardised: np.ndarray, word_length: int, alphabet: int) -> np.ndarray:
     """Symbols from 0, as ``(..., word_length)``, of series that are already z-scores.
 

@@ -13,9 +13,9 @@ import pywt
 
 from harlab.distances.dtw import pairwise_dtw
 from harlab.features.examples import Examples, Extractor
-from harlab.features.statistics import correlation
 from harlab.features.steps import Step
 from harlab.recordings.channels import Channel, vectors
+from harlab.signal.statistics import correlation
 
 _FOURIER_S = 1.6
 _BINS = np.arange(1, 9)

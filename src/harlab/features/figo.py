@@ -15,8 +15,8 @@ from scipy.special import entr
 
 from harlab.errors import check_choice, require
 from harlab.features.examples import Extractor
-from harlab.features.statistics import correlation
 from harlab.recordings.channels import vectors
+from harlab.signal.statistics import correlation
 
 _GAIT_HZ = (0.7, 3.0)
 _STEP_OVER_NOISE = 3.0

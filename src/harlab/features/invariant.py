@@ -10,11 +10,11 @@ from itertools import combinations
 
 import numpy as np
 
-from harlab.distances.sax import z_scores
 from harlab.features.altun import AltunFeatures, altun_feature_names
 from harlab.features.convolutions import SUMMARIES, convolve, random_kernels
 from harlab.features.examples import Extractor
 from harlab.recordings.channels import vectors
+from harlab.signal.statistics import z_scores
 
 _HEADING = tuple(f"mag_{axis}.{feature}" for axis in "xyz" for feature in ("min", "max", "mean"))
 _MOST_CORRELATED = 64  # with more channels than this, only those of the same unit are correlated

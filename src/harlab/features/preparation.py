@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from harlab.errors import check_choice, require
+from harlab.errors import check_choice, check_count, require
 from harlab.features.adaptation import Adaptation
 from harlab.features.augmentation import Augmentation
 from harlab.features.chen_shen import Templates
@@ -49,10 +49,7 @@ class Preparation:
         check_choice("features.scaling", self.scaling, ["standard", "minmax", None])
         require(self.pca is None or self.pca >= 1, f"features.pca must be at least 1 or null, not {self.pca}.")
         require(self.clip is None or self.clip > 0, f"features.clip must be positive or null, not {self.clip}.")
-        require(
-            isinstance(self.copies, int) and self.copies >= 0,
-            f"features.copies must be a whole number, not {self.copies}.",
-        )
+        check_count("features.copies", self.copies, 0)
         require(
             self.smote is None or (self.smote >= 1 and self.smote_k >= 1),
             "features.smote and features.smote_k must be at least 1.",

@@ -6,7 +6,7 @@ import torch
 from harlab.distances import dtw_path, nearest_dtw, pairwise_dtw, pairwise_soft_dtw
 from harlab.distances.dtw import slopes
 from harlab.distances.inputs import check_band, check_gamma
-from harlab.errors import check_choice, require
+from harlab.errors import check_choice, check_count, require
 from harlab.features.examples import Examples
 from harlab.models.contract import OnePassModel
 from harlab.models.layers import ChannelScale
@@ -35,7 +35,7 @@ class DtwNeighbours(OnePassModel):
         barycentres: int | None = None,
     ) -> None:
         super().__init__()
-        require(isinstance(k, int) and k >= 1, f"model.k must be a whole number from 1, not {k}.")
+        check_count("model.k", k)
         require(
             barycentres is None or barycentres >= 1,
             f"model.barycentres must be at least 1 or null, not {barycentres}.",

@@ -9,65 +9,19 @@ linear members are then fitted to everyone; the three forests vote together.
 """
 
 from functools import reduce
-from typing import NamedTuple
 
 import numpy as np
 import polars as pl
-from scipy.linalg import cho_factor, cho_solve
-from scipy.optimize import minimize
-from scipy.special import log_softmax
 from sklearn.ensemble import ExtraTreesClassifier
 
 from harlab.errors import require, warn
 from harlab.features.examples import Examples
 from harlab.models.contract import OnePassModel
 from harlab.models.estimator import fit_estimator
+from harlab.models.linear import Moments
+from harlab.models.stacking import stacking_weights
 
 _PARTS = 3
-_VARIANCE_FLOOR = 1e-3  # of standardised features
-
-
-class Moments(NamedTuple):
-    """All that a linear discriminant needs of some examples. The moments of disjoint sets add up."""
-
-    products: np.ndarray
-    sums: np.ndarray
-    counts: np.ndarray
-
-    @classmethod
-    def of(cls, x: np.ndarray, y: np.ndarray, n_classes: int) -> "Moments":
-        members = np.eye(n_classes, dtype=x.dtype)[y]
-        return cls(x.T @ x, members.T @ x, members.sum(axis=0))
-
-    def without(self, other: "Moments") -> "Moments":
-        return Moments(*(own - part for own, part in zip(self, other, strict=True)))
-
-    def discriminant(self, width: int, shrinkage: float) -> np.ndarray:
-        """For the first ``width`` features: a row of weights for each, then one of intercepts. Priors are equal."""
-        sums = self.sums[:, :width]
-        means = sums / np.maximum(self.counts, 1)[:, None]
-        within = self.products[:width, :width] - means.T @ sums
-        within /= self.counts.sum()
-        variances = within.diagonal() + shrinkage * _VARIANCE_FLOOR
-        within *= 1 - shrinkage
-        np.fill_diagonal(within, variances)
-        weights = _solve(within, means.T)
-        return np.vstack([weights, -0.5 * (means.T * weights).sum(axis=0)])
-
-    def ridge(self, penalty: float) -> np.ndarray:
-        """Ridge regression of each class's indicator, laid out in the same way."""
-        n = self.counts.sum()
-        mean, shares = self.sums.sum(axis=0) / n, self.counts / n
-        covariance = self.products / n
-        covariance -= mean[:, None] * mean
-        np.fill_diagonal(covariance, covariance.diagonal() + penalty)
-        weights = _solve(covariance, self.sums.T / n - mean[:, None] * shares)
-        return np.vstack([weights, shares - mean @ weights])
-
-
-def _solve(positive: np.ndarray, targets: np.ndarray) -> np.ndarray:
-    """Overwrites the matrix."""
-    return cho_solve(cho_factor(positive.T, overwrite_a=True, check_finite=False), targets, check_finite=False)
 
 
 class Ensemble(OnePassModel):
@@ -139,21 +93,3 @@ class Ensemble(OnePassModel):
 
     def scores(self, x: np.ndarray, lengths: np.ndarray) -> np.ndarray:
         return np.tensordot(self.weights_, self._members(x, self.discriminants_, self.forests_), 1)
-
-
-def stacking_weights(scores: np.ndarray, y: np.ndarray, known: np.ndarray) -> np.ndarray:
-    """The non-negative weights of ``(members, n, classes)`` scores with the least log-loss among the known classes."""
-    if not len(y):
-        return np.ones(len(scores))
-    scores = scores - scores.max(axis=2, keepdims=True)
-    units = np.maximum(np.median(-np.sort(scores)[..., -2], axis=1), 1e-3)  # each member's usual margin
-    scores = scores / units[:, None, None]
-    true = np.take_along_axis(scores, y[None, :, None], axis=2)[..., 0]
-    pull = 1 / len(y)  # towards equal weights; it keeps them finite when every held-out example is right
-
-    def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
-        log_p = log_softmax(np.where(known, np.tensordot(weights, scores, 1), -np.inf), axis=1)
-        gradient = ((scores * np.exp(log_p)).sum(axis=2) - true).mean(axis=1) + pull * (weights - 1)
-        return -log_p[np.arange(len(y)), y].mean() + pull * np.square(weights - 1).sum() / 2, gradient
-
-    return minimize(loss, np.ones(len(scores)), jac=True, bounds=[(1e-3, None)] * len(scores)).x / units

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from harlab.distances.sax import STRING_DISTANCES, sax, string_distances, z_scores
+from harlab.distances.sax import STRING_DISTANCES, sax, string_distances
 from harlab.errors import check_choice
 from harlab.features.examples import Examples
 from harlab.features.figo import METRICS, FigoMetrics, accelerometers
 from harlab.models.threshold import Thresholds
+from harlab.signal.statistics import z_scores
 
 _MEDOID_CANDIDATES = 256
 

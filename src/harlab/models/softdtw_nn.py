@@ -14,7 +14,7 @@ from torch import Tensor, nn
 
 from harlab.distances import dtw_path, pairwise_soft_dtw
 from harlab.distances.inputs import check_band, check_gamma
-from harlab.errors import check_choice, require
+from harlab.errors import check_choice, check_count, require
 from harlab.features.examples import Examples
 from harlab.models.layers import convolution
 from harlab.models.matching import Match, styles
@@ -41,7 +41,8 @@ class SoftDtwNeighbours(SignalNetwork):
         **training: Any,
     ) -> None:
         super().__init__(**training)
-        require(prototypes >= 1 and width >= 2, "model.prototypes must be at least 1 and model.width at least 2.")
+        check_count("model.prototypes", prototypes)
+        check_count("model.width", width, 2)
         check_choice("model.embedding", embedding, ["none", "channels", "conv"])
         check_gamma(gamma)
         check_band(band)

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from harlab.errors import HarlabError
+from harlab.names import natural_order
 
 MAX_UNPACKED_BYTES = 4 << 30  # for one file; a week of six channels at 50 Hz is about 2 GiB of text
 MAX_ARCHIVE_BYTES = 64 << 30
@@ -118,11 +119,6 @@ def signature(root: str | Path) -> list[tuple[str, int, int, int]]:
     locations = [file.location for file in _walk(str(path), "")] if path.is_dir() else [str(path)]
     stats = zip(locations, map(os.stat, locations), strict=True)
     return sorted((location, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for location, s in stats)
-
-
-def natural_order(text: str) -> list[str | int]:
-    """A sort key under which ``p2`` comes before ``p10``."""
-    return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"(\d+)", text))]
 
 
 def matching(files: list[File], pattern: str) -> list[tuple[File, re.Match[str]]]:

@@ -8,6 +8,7 @@ from typing import Any
 import polars as pl
 
 from harlab.errors import listing, require, unknown
+from harlab.names import name_key
 from harlab.recordings.channels import AXES, Channel
 from harlab.recordings.conform import with_channels
 from harlab.recordings.recording import Dataset
@@ -96,11 +97,6 @@ def bout_table(dataset: Dataset) -> pl.DataFrame:
 
 def metadata_columns(table: pl.DataFrame) -> list[str]:
     return [column for column in table.columns if column not in RESERVED_COLUMNS]
-
-
-def name_key(name: object) -> str:
-    """Names that differ only in letter case or in spaces, dashes and underscores count as one."""
-    return re.sub(r"[\s_-]+", "_", str(name).strip().casefold())
 
 
 def _as_list(names: Names) -> list[str | int]:

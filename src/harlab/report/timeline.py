@@ -7,11 +7,11 @@ import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from harlab.prediction.timeline import UNKNOWN, time_spent
 from harlab.recordings.channels import vectors
 from harlab.recordings.recording import Recording
 from harlab.report.drawing import GREY, colours, styled
 from harlab.report.tables import Table, percent
-from harlab.runs.timeline import UNKNOWN, time_spent
 
 _POINTS = 4000
 _MEASURES = {"acc": "m/s²", "linacc": "m/s²", "gyro": "rad/s"}

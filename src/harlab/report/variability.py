@@ -7,7 +7,7 @@ import polars as pl
 from matplotlib.figure import Figure
 
 from harlab.analysis.variability import PREPROCESSINGS
-from harlab.recordings.files import natural_order
+from harlab.names import natural_order
 from harlab.report.drawing import BLUE, GREY, ORANGE, colours, styled
 from harlab.report.page import Page
 from harlab.report.tables import Table, figures

@@ -1,1 +1,1 @@
-"""Running a protocol, storing it, and using what was stored."""
+"""Running a protocol, and storing its folds, checkpoints and results."""

@@ -11,7 +11,7 @@ import polars as pl
 from harlab.console import count, progress, say
 from harlab.datamodules.corpus import Corpus
 from harlab.datamodules.datamodule import ActivityDataModule
-from harlab.errors import HarlabError, collected_notes, listing, require, unknown, warn
+from harlab.errors import HarlabError, check_count, collected_notes, listing, unknown, warn
 from harlab.features.adaptation import ADAPTATION_NOTE
 from harlab.features.examples import Examples
 from harlab.runs import scores
@@ -31,7 +31,7 @@ class Run:
 
     def __init__(self, settings: Settings, corpus: Corpus) -> None:
         seed = settings["seed"]
-        require(isinstance(seed, int) and seed >= 0, f"seed must be a whole number from 0, not {seed}.")
+        check_count("seed", seed, 0)
         self.settings = settings | {"split": settings["split"] | {"fold": None}}
         self.corpus, self.folder = corpus, RunFolder(settings["run_dir"])
         with collected_notes() as self._split_notes:

@@ -6,7 +6,7 @@ from importlib.metadata import version
 from statistics import fmean
 from typing import Any
 
-from harlab.recordings.files import natural_order
+from harlab.names import natural_order
 from harlab.runs import scores
 from harlab.runs.folder import FORMAT_VERSION, RunFolder
 from harlab.storage import write_csv, write_json

@@ -14,8 +14,8 @@ from harlab.errors import check_choice, require
 from harlab.recordings.channels import Channel, vectors
 from harlab.recordings.recording import Recording
 from harlab.segments.segments import Segmenter, unbroken
+from harlab.signal.gait import find_steps
 from harlab.signal.gravity import gravity
-from harlab.signal.steps import find_steps
 
 
 @dataclass

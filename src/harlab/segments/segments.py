@@ -106,7 +106,7 @@ class Segmenter(ABC):
         """Filter a recording before it is cut."""
         if not self.smooth:
             return recording
-        from harlab.signal.steps import smooth  # scipy.signal is slow to import
+        from harlab.signal.gait import smooth  # scipy.signal is slow to import
 
         return recording.with_pieces([smooth(recording.signal[:, first:stop]) for first, stop, _ in recording.pieces])
 

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from harlab.errors import require
-from harlab.recordings.files import natural_order
+from harlab.names import natural_order
 from harlab.segments.segments import Segments
 
 
@@ -57,11 +57,3 @@ def groups(table: pl.DataFrame, *columns: str) -> list[np.ndarray]:
 
 def numbered(prefix: str, index: int, total: int) -> str:
     return f"{prefix}_{index + 1:0{len(str(total))}}"
-
-
-def check_share(setting: str, share: float) -> None:
-    require(0 < share < 1, f"{setting} must be between 0 and 1, not {share}.")
-
-
-def check_count(setting: str, n: int, least: int = 1) -> None:
-    require(isinstance(n, int) and n >= least, f"{setting} must be a whole number from {least}, not {n}.")

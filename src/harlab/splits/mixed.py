@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from harlab.errors import require
+from harlab.errors import check_count, check_share, require
 from harlab.segments.segments import Segments
-from harlab.splits.fold import Fold, Splitter, check_count, check_share, groups, numbered
+from harlab.splits.fold import Fold, Splitter, groups, numbered
 
 
 @dataclass

@@ -8,10 +8,10 @@ from statistics import fmean
 
 import numpy as np
 
-from harlab.errors import listing, require, warn
+from harlab.errors import check_share, listing, require, warn
 from harlab.features.variation import activities, variation
 from harlab.segments.segments import Segments
-from harlab.splits.fold import Fold, Splitter, check_share
+from harlab.splits.fold import Fold, Splitter
 
 _MOST_SUBSETS = 200_000
 

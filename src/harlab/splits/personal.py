@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from harlab.errors import listing, require, warn
+from harlab.errors import check_count, listing, require, warn
 from harlab.segments.segments import Segments
-from harlab.splits.fold import Fold, Splitter, check_count, codes, groups, numbered, several_subjects
+from harlab.splits.fold import Fold, Splitter, codes, groups, numbered, several_subjects
 
 
 def _dealt(table: pl.DataFrame, n_folds: int, rng: np.random.Generator) -> np.ndarray:

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from harlab.errors import check_choice, require
+from harlab.errors import check_choice, check_count, check_share, require
 from harlab.recordings.selection import metadata_columns
 from harlab.segments.segments import Segments
-from harlab.splits.fold import Fold, Splitter, check_count, check_share, codes, numbered, several_subjects
+from harlab.splits.fold import Fold, Splitter, codes, numbered, several_subjects
 
 
 @dataclass

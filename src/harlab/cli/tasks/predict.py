@@ -7,6 +7,7 @@ import polars as pl
 from harlab.cli.tasks.inputs import data_is_given, run_path, with_data
 from harlab.console import count, progress, say
 from harlab.errors import collected_notes, require
+from harlab.prediction.timeline import bouts
 from harlab.recordings.recording import Recording
 from harlab.recordings.selection import bout_table
 from harlab.recordings.tables.options import ReadOptions, options_under
@@ -19,7 +20,6 @@ from harlab.report.timeline import time_table, timeline_figure
 from harlab.runs.arguments import check_arguments
 from harlab.runs.folder import RunFolder
 from harlab.runs.settings import Settings, load_dataset, selection_of
-from harlab.runs.timeline import bouts
 from harlab.storage import write_csv, write_json
 
 _MOST_FIGURES = 12
@@ -34,9 +34,9 @@ def predict(settings: Settings) -> None:
     settings = with_data(settings) if labelled else settings
     recordings = _streams(settings) if labelled else _exports(settings)
 
-    from harlab.runs.committee import load_committee
-    from harlab.runs.predictor import Predictor
-    from harlab.runs.stream_scores import score_streams
+    from harlab.prediction.committee import load_committee
+    from harlab.prediction.predictor import Predictor
+    from harlab.prediction.stream_scores import score_streams
 
     committee, task = load_committee(path, settings["trust"]), settings["task"]
     options = {key: task[key] for key in ("smoothing_s", "min_confidence", "window_s")}

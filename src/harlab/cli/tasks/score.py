@@ -21,8 +21,8 @@ def score(settings: Settings) -> None:
         else "One fold's model needs data to be scored on, such as data.subjects=[NAME]; or give the whole run.",
     )
 
-    from harlab.runs.committee import load_committee
-    from harlab.runs.scoring import rescored, scored_on_other_data
+    from harlab.prediction.committee import load_committee
+    from harlab.prediction.scoring import rescored, scored_on_other_data
 
     if corpus and not (given and run.plan["protocol"] == "none"):
         scoring = rescored(run, corpus, settings)

@@ -13,10 +13,10 @@ from harlab.errors import HarlabError, collected_notes, listing, require, warn
 from harlab.recordings.files import File, list_files, signature
 from harlab.recordings.reader import Reader
 from harlab.recordings.recording import Interval, Recording
+from harlab.recordings.tables.export import Export
 from harlab.recordings.tables.long_table import open_long_table, split_long_table
 from harlab.recordings.tables.manifest import FileFinder, Row, check_no_overlap, read_manifest
 from harlab.recordings.tables.options import ReadOptions, options_under
-from harlab.recordings.tables.reader import Export
 
 _MANIFEST = re.compile(r"(^|/)recordings\.(csv|tsv|txt)$", re.IGNORECASE)
 

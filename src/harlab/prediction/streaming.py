@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 
 from harlab.errors import HarlabError, require
+from harlab.prediction.committee import Committee
+from harlab.prediction.timeline import timeline
 from harlab.recordings.conform import source_rows, tidy_quaternions, with_channels
 from harlab.recordings.recording import Interval, Recording
-from harlab.runs.committee import Committee
-from harlab.runs.timeline import timeline
 from harlab.segments.windows import Windows
 from harlab.signal import gravity, resampling
 

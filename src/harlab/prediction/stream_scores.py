@@ -5,11 +5,11 @@ from typing import Any
 
 import polars as pl
 
+from harlab.prediction.scoring import known_labels
+from harlab.prediction.timeline import UNKNOWN, labelled_samples
 from harlab.recordings.recording import Recording
 from harlab.runs import scores
 from harlab.runs.folder import FORMAT_VERSION
-from harlab.runs.scoring import known_labels
-from harlab.runs.timeline import UNKNOWN, labelled_samples
 
 
 def score_streams(

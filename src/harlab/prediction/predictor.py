@@ -7,10 +7,10 @@ from pathlib import Path
 import polars as pl
 
 from harlab.errors import require
+from harlab.prediction.committee import Committee, load_committee
+from harlab.prediction.streaming import StreamingPredictor
+from harlab.prediction.timeline import smoothed, timeline
 from harlab.recordings.recording import Recording
-from harlab.runs.committee import Committee, load_committee
-from harlab.runs.streaming import StreamingPredictor
-from harlab.runs.timeline import smoothed, timeline
 from harlab.segments.windows import WholeRecordings, Windows
 
 

@@ -11,9 +11,9 @@ import polars as pl
 from harlab.console import count, progress
 from harlab.datamodules.corpus import Corpus
 from harlab.errors import collected_notes, listing, require, unknown
+from harlab.names import name_key
+from harlab.prediction.committee import Committee
 from harlab.recordings.conform import source_rows
-from harlab.recordings.selection import name_key
-from harlab.runs.committee import Committee
 from harlab.runs.folder import RunFolder
 from harlab.runs.loop import predict_fold
 from harlab.runs.pipeline import Pipeline

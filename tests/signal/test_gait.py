@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from harlab.signal.steps import find_steps, smooth
+from harlab.signal.gait import find_steps, smooth
 
 
 @given(st.lists(st.floats(-3, 3), min_size=4, max_size=4), st.integers(1, 40))

@@ -1,0 +1,13 @@
+"""Ordering and matching the names of subjects, activities and files."""
+
+import re
+
+
+def natural_order(text: str) -> list[str | int]:
+    """A sort key under which ``p2`` comes before ``p10``."""
+    return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"(\d+)", text))]
+
+
+def name_key(name: object) -> str:
+    """Names that differ only in letter case or in spaces, dashes and underscores count as one."""
+    return re.sub(r"[\s_-]+", "_", str(name).strip().casefold())

@@ -1,0 +1,1 @@
+"""Using stored models: scoring them again, and predicting recordings and streams."""

@@ -1,0 +1,167 @@
+"""The files of one export together: which sensors count, what they are called, and the recording that they make."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from harlab.errors import HarlabError, listing, require, warn
+from harlab.recordings.alignment import Stream, align
+from harlab.recordings.channels import AXES, vectors
+from harlab.recordings.files import File
+from harlab.recordings.recording import Recording
+from harlab.recordings.tables.columns import named_sensor, words
+from harlab.recordings.tables.layout import NoTableError
+from harlab.recordings.tables.options import ReadOptions
+from harlab.recordings.tables.sensors import Sensor, SensorFile, stated_for
+from harlab.recordings.tables.streams import checked_stream, with_gravity_added
+from harlab.recordings.tables.units import GRAVITY_BASIS, Verdict, settle
+from harlab.signal.gravity import STANDARD_GRAVITY
+
+TABLE_FILE = re.compile(r"\.(csv|tsv|txt|dat|log|tab|parquet|pq)(\.gz)?$", re.IGNORECASE)
+_UNCALIBRATED = re.compile(r"uncal|(?<![a-z])raw(?![a-z])")
+_MAIN_SENSORS = ("acc", "linacc", "gyro")
+
+
+class SameSensorError(HarlabError):
+    """Two files hold the same sensor."""
+
+
+@dataclass
+class Export:
+    """The sensors of one recording's files, or of one long table, with their meaning settled."""
+
+    files: list[SensorFile]
+    verdicts: dict[Sensor, Verdict]
+    skipped: list[str]
+    options: ReadOptions
+
+    @classmethod
+    def of(cls, files: list[File], place: str, options: ReadOptions) -> "Export":
+        if len(files) == 1:
+            return cls.settled([SensorFile(files[0], options)], [], options)
+        opened, skipped = [], []
+        for file in files:
+            try:
+                if TABLE_FILE.search(file.name) and stated_for(file, options) != "ignore" and _has_content(file):
+                    opened.append(SensorFile(file, options))
+                    continue
+            except NoTableError:
+                if named_sensor(file.stem) in _MAIN_SENSORS:
+                    raise
+            skipped.append(file.name)
+        require(opened, f"{place} holds no table of motion data. It has: {listing(skipped, 8)}.")
+        return cls.settled(opened, skipped, options)
+
+    @classmethod
+    def settled(cls, files: list[SensorFile], skipped: list[str], options: ReadOptions) -> "Export":
+        sensors = [sensor for file in files for sensor in file.sensors]
+        usable = [sensor for sensor in sensors if _has_samples(sensor)]
+        require(usable, f"{files[0].sheet.locate()}: there are fewer than two complete samples. Export it again.")
+        if len(files) > 1 and any(
+            sensor.kind for sensor in usable
+        ):  # a bare x, y, z of something else, such as a position
+            usable = [sensor for sensor in usable if sensor.kind]
+        calibrated = {sensor.kind for sensor in usable if not _is_uncalibrated(sensor)}
+        usable = [sensor for sensor in usable if not (_is_uncalibrated(sensor) and sensor.kind in calibrated)]
+        firsts = {(s.file, s.unit): s for s in reversed(usable) if s.kind == "mag"}  # iOS logs a raw and a fused one
+        usable = [sensor for sensor in usable if sensor.kind != "mag" or sensor in firsts.values()]
+        verdicts = settle(usable, options)
+        _name_units(verdicts)
+        skipped = skipped + [f"{sensor} in {sensor.file.name}" for sensor in sensors if sensor not in usable]
+        return cls(files, verdicts, skipped, options)
+
+    def notes(self, *certainties: str) -> list[str]:
+        """What was concluded about each sensor."""
+        return [
+            f"{'_'.join(filter(None, (sensor.unit, verdict.kind)))} is {sensor}"
+            + (
+                f", {'taken as ' * (verdict.certainty == 'assumed') or 'in '}{verdict.measure}"
+                if verdict.measure
+                else ""
+            )
+            + (f" ({verdict.basis})." if verdict.basis else ".")
+            for sensor, verdict in self.verdicts.items()
+            if verdict.certainty in certainties
+        ]
+
+    def recording(self, name: str, rows: np.ndarray | None = None) -> tuple[Recording, float]:
+        """The given rows, or all, and the timestamp of the first sample."""
+        order = [*AXES, "gravity"]
+        sensors = sorted(self.verdicts, key=lambda sensor: order.index(self.verdicts[sensor].kind))
+        units = list(dict.fromkeys(sensor.unit for sensor in self.verdicts))
+        sensors.sort(key=lambda sensor: units.index(sensor.unit))
+        missing: Counter[str] = Counter()
+        streams = [checked_stream(sensor, self.verdicts[sensor], rows, missing) for sensor in sensors]
+        recording, origin_s = align(streams, name, self.options.resample_hz, self.options.max_gap_s)
+        notes = [note for file in self.files for note in file.notes] + self.notes("stated", "measured", "assumed")
+        notes += [f"Ignored {listing(self.skipped, 8)}."] * bool(self.skipped)
+        self._check(recording, streams, is_part=rows is not None)
+        repairs = recording.repairs | +missing
+        return replace(with_gravity_added(recording), notes=list(dict.fromkeys(notes)), repairs=repairs), origin_s
+
+    def _check(self, recording: Recording, streams: list[Stream], is_part: bool) -> None:
+        """Say where the result is not what the files led one to expect."""
+        stated, name = self.files[0].stated_hz, recording.name
+        if (
+            stated
+            and len(self.files) == 1
+            and not self.options.resample_hz
+            and abs(recording.rate_hz / stated - 1) > 0.1
+        ):
+            warn(
+                f"{name}: the timestamps give {recording.rate_hz:g} Hz, not the stated {stated:g} Hz, and were "
+                "followed."
+            )
+        spans = {stream.channel_names[0]: stream.times_s[-1] - stream.times_s[0] for stream in streams}
+        if (shortest := min(spans.values())) < 0.9 * max(spans.values()) - 2:
+            warn(
+                f"{name}: {min(spans, key=spans.__getitem__)} lasts only {shortest:.0f} s of "
+                f"{max(spans.values()):.0f} s, "
+                "and the others were cut to it. To keep them, mark it `ignore` in `files` or `columns`."
+            )
+        totals = [s for s, verdict in self.verdicts.items() if verdict.kind == "acc" and verdict.basis == GRAVITY_BASIS]
+        for rows in vectors(recording.channel_names, "acc").values() if is_part and totals else ():
+            size = np.median(np.linalg.norm(recording.signal[rows, :5000], axis=0)) / STANDARD_GRAVITY
+            require(
+                0.3 < size < 4,
+                f"{totals[0].sheet.place}: {name} has {size:.2g} g where the others have 1 g. "
+                "Give the whole table one unit.",
+            )
+
+
+def _has_content(file: File) -> bool:
+    """Apps leave empty files for what was not recorded. For the main sensors, that is an error."""
+    return bool(file.read(64).strip()) or named_sensor(file.stem) in _MAIN_SENSORS
+
+
+def _has_samples(sensor: Sensor) -> bool:
+    if sensor.kind == "quat":
+        sensor.values[:, ~sensor.values.any(axis=0)] = np.nan  # no rotation at all: the device had no estimate
+    return any(np.isfinite(part).all(axis=0).sum() > 1 for part in (sensor.values[:, :1000], sensor.values))
+
+
+def _is_uncalibrated(sensor: Sensor) -> bool:
+    return not sensor.by_name and bool(_UNCALIBRATED.search(f"{sensor.unit} {words(sensor.file.stem)}"))
+
+
+def _name_units(verdicts: dict[Sensor, Verdict]) -> None:
+    """Left-over words name a unit only if they are needed to tell two sensors of a kind apart."""
+    if len({verdict.kind for verdict in verdicts.values()}) == len(verdicts):
+        for sensor in verdicts:
+            sensor.unit = sensor.unit if sensor.by_name else ""
+    seen: dict[tuple[str, str], Sensor] = {}
+    for sensor, verdict in verdicts.items():
+        if (other := seen.setdefault((sensor.unit, verdict.kind), sensor)) is sensor:
+            continue
+        if other.file is sensor.file:
+            raise HarlabError(
+                f"{sensor.sheet.locate()}: there are two {verdict.kind} sensors, {other} and {sensor}. "
+                "In `columns`, give each its own unit (as in wrist_acc_x) or mark one `ignore`."
+            )
+        raise SameSensorError(
+            f"{other.file.location} and {sensor.file.name} both hold {verdict.kind}. "
+            "If they are separate recordings, read "
+            "one at a time. If not, give each a unit or ignore one, as in `files`={first: wrist, second: ignore}."
+        )
