@@ -55,3 +55,11 @@ def test_file_names_are_safe_and_distinct():
     names = [file_name(text) for text in ("../up", "a/b", "a_b", "..", "ü", "ö")]
     assert len(set(names)) == 6
     assert not any("/" in name or name.startswith(".") for name in names)
+
+
+def test_entries_of_other_code_are_not_used(counted, monkeypatch):
+    fetch, builds = counted
+    fetch()
+    monkeypatch.setattr("harlab.cache._own_code", lambda: "the next release")
+    fetch()
+    assert len(builds) == 2

@@ -1,8 +1,10 @@
 """A disk cache of memory-mapped arrays that many processes can share."""
 
+import inspect
 import json
 import os
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,7 +14,7 @@ from filelock import FileLock
 from harlab.errors import HarlabError
 from harlab.storage import atomic, digest, write_json
 
-_VERSION = 1  # Raise it when a change of code changes what any entry holds.
+_MAKERS = ("signal", "recordings", "segments", "distances", "features")  # the packages whose results are cached
 
 
 class Entry(NamedTuple):
@@ -21,7 +23,7 @@ class Entry(NamedTuple):
 
 
 class Cache:
-    """Entries are checksummed on every read. One that is missing or damaged is built again."""
+    """Entries are checksummed on every read. One that is missing, damaged or from other code is built again."""
 
     def __init__(self, folder: str | Path | None = None) -> None:
         home = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache") / "harlab"
@@ -29,7 +31,7 @@ class Cache:
 
     def fetch(self, kind: str, key: Any, build: Callable[[], Entry]) -> Entry:
         """Return the entry for ``key``. Of several processes that want it, one builds and the others wait."""
-        folder = self.folder / kind / digest(_VERSION, key)
+        folder = self.folder / kind / digest(_own_code(), key)
         if entry := _read(folder):
             return entry
         try:
@@ -44,6 +46,22 @@ class Cache:
                 return entry
             _write(folder, built := build())
             return _read(folder) or built
+
+
+@cache
+def _own_code() -> str:
+    package = Path(__file__).parent
+    paths = sorted(path for name in _MAKERS for path in (package / name).rglob("*.py"))
+    return digest([path.read_text(encoding="utf-8") for path in paths])
+
+
+def code_key(part: object) -> str:
+    """Names a part's class and its source, so that an edit to a user's own part invalidates what it cached."""
+    try:
+        source = Path(inspect.getfile(type(part))).read_text(encoding="utf-8")
+    except (OSError, TypeError):  # defined in a notebook or at the prompt
+        source = ""
+    return digest(type(part).__qualname__, source)
 
 
 def _checksum(entry: Entry) -> str:

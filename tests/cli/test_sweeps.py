@@ -24,6 +24,8 @@ def test_an_experiment_takes_its_values_from_the_data_and_ends_with_a_comparison
     ]
     assert "The best choice of each size" in (tmp_path / "out/comparison/report.html").read_text()
     assert not done.stderr
+    (tmp_path / "out").rename(tmp_path / "moved")
+    assert "moved/comparison/report.html" in sweep("experiment=sensor_types", "run_dir=moved").stdout
 
 
 def test_a_failed_job_loses_no_other_and_the_command_finishes_the_sweep(sweep, tmp_path):

@@ -209,3 +209,8 @@ def test_a_damaged_or_newer_checkpoint(tmp_path):
         write(tmp_path / "model.ckpt")
         with pytest.raises(HarlabError, match=message):
             harlab.load_model(tmp_path / "model.ckpt")
+
+
+def test_a_setting_without_effect_gets_a_note(train):
+    notes = train("features.augmentation=null", "features.scaling=null", "split.fold=0").results["notes"]
+    assert sum("has no effect" in note for note in notes) == 2

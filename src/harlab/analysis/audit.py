@@ -25,9 +25,11 @@ class Finding:
 
 @dataclass(frozen=True)
 class Audit:
-    """Attributes:
-    minutes: ``subject``, ``label`` and ``minutes`` of labelled signal.
-    channels: The mean, standard deviation and range of each channel.
+    """The size, balance and flaws of a dataset.
+
+    Attributes:
+        minutes: ``subject``, ``label`` and ``minutes`` of labelled signal.
+        channels: The mean, standard deviation and range of each channel.
     """
 
     n_recordings: int

@@ -24,12 +24,14 @@ GRADES = (("excellent", 1.0), ("good", 460 / 480), ("average", 400 / 480), ("poo
 
 @dataclass(frozen=True)
 class Comparison:
-    """Attributes:
-    factors: The settings that vary between the runs.
-    scores: One row for each run. ``subject_*`` are means over subjects, with their 95% intervals.
-    tests: One row for each pair that was tested.
-    gaps: How much higher each shared-subject protocol scores than an unseen-subject one.
-    best: For a sweep over sets, such as of units: the best set of each size.
+    """Finished runs side by side.
+
+    Attributes:
+        factors: The settings that vary between the runs.
+        scores: One row for each run. ``subject_*`` are means over subjects, with their 95% intervals.
+        tests: One row for each pair that was tested.
+        gaps: How much higher each shared-subject protocol scores than an unseen-subject one.
+        best: For a sweep over sets, such as of units: the best set of each size.
     """
 
     runs: list[FinishedRun]
@@ -77,9 +79,8 @@ def _row(run: FinishedRun) -> dict[str, object]:
             f"subject_{metric}_low": low,
             f"subject_{metric}_high": high,
         }
-    row |= {"recording_accuracy": results["per_recording"]["accuracy"]} | {
-        key: results[key] for key in ("n_test", "fit_s", "predict_s")
-    }
+    row["recording_accuracy"] = results["per_recording"]["accuracy"]
+    row |= {key: results[key] for key in ("n_test", "fit_s", "predict_s")}
     if costs := [fold["cost_us"] for fold in results["folds"] if "cost_us" in fold]:
         row["cost_us"] = float(np.median(costs))
     return row | {"path": str(run.folder.path)}
@@ -109,16 +110,8 @@ def paired_tests(runs: list[FinishedRun], metric: str) -> pl.DataFrame:
         pairs = combinations(ranked, 2) if len(ranked) <= _ALL_PAIRS_UP_TO else ((ranked[0], run) for run in ranked[1:])
         for a, b in pairs:
             level = "recording" if by_recording else a.results["segment"]
-            rows.append(
-                (
-                    a.name,
-                    b.name,
-                    level,
-                    len(scores[a]),
-                    (scores[a] - scores[b]).mean(),
-                    *paired_p_values(scores[a], scores[b]),
-                )
-            )
+            difference = (scores[a] - scores[b]).mean()
+            rows.append((a.name, b.name, level, len(scores[a]), difference, *paired_p_values(scores[a], scores[b])))
     columns = {"run": pl.String, "against": pl.String, "scored_by": pl.String, "subjects": pl.Int64}
     tests = pl.DataFrame(rows, columns | dict.fromkeys(["difference", "t_p", "wilcoxon_p"], pl.Float64), orient="row")
     return tests.with_columns(**{f"{name}_holm": holm(tests[name].to_numpy()) for name in ("t_p", "wilcoxon_p")})
@@ -179,14 +172,6 @@ def _best_by_size(runs: list[FinishedRun], factors: list[str], metric: str) -> p
             for size in sorted({len(run.choices[key]) for run in group}):
                 sized = [run for run in group if len(run.choices[key]) == size]
                 best = max(sized, key=lambda run: run.results[metric])
-                rows.append(
-                    (
-                        short(key),
-                        name,
-                        size,
-                        best.factors[key],
-                        best.results[metric],
-                        fmean(r.results[metric] for r in sized),
-                    )
-                )
+                mean = fmean(run.results[metric] for run in sized)
+                rows.append((short(key), name, size, best.factors[key], best.results[metric], mean))
     return pl.DataFrame(rows, ["of", "among", "size", "best", "score", "mean_score"], orient="row")

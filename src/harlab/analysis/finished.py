@@ -28,8 +28,7 @@ class FinishedRun:
 
     @property
     def name(self) -> str:
-        parts = [value if key in _LEADING else f"{short(key)}={value}" for key, value in self.factors.items() if value]
-        return ", ".join(parts) or self.results["model"]
+        return describe(self.factors) or self.results["model"]
 
     @cached_property
     def predictions(self) -> pl.DataFrame:
@@ -38,6 +37,12 @@ class FinishedRun:
 
 def short(key: str) -> str:
     return key.removesuffix(".name").rpartition(".")[2]
+
+
+def describe(factors: dict[str, str]) -> str:
+    """As in ``mlp, loso, seed=1``."""
+    parts = (value if key in _LEADING else f"{short(key)}={value}" for key, value in factors.items() if value)
+    return ", ".join(parts)
 
 
 def find_runs(paths: Sequence[str | Path]) -> tuple[list[FinishedRun], list[str]]:

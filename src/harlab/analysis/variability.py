@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import combinations, product
+from math import comb
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,7 @@ from harlab.storage import digest
 
 PREPROCESSINGS = ("raw", "zero_mean", "standardised", "unit_range")
 _LOCKSTEP = {"absolute": "cityblock", "euclidean": "euclidean"}
+_LOCKSTEP_CELLS = 20  # a sample of a lock-step distance takes about as long as this many DTW cells
 _DTW_VALUES = 1 << 21  # in one stored step of the DTW work: about a second for five-minute sequences
 
 
@@ -103,14 +105,7 @@ class _Job(NamedTuple):
     @property
     def n_cells(self) -> int:
         rows, length = next(iter(self.members.values())).shape
-        return (
-            len(self.members)
-            * (len(self.members) - 1)
-            // 2
-            * rows
-            * length
-            * (length if self.distance == "dtw" else 20)
-        )
+        return comb(len(self.members), 2) * rows * length * (length if self.distance == "dtw" else _LOCKSTEP_CELLS)
 
 
 def measure(
@@ -147,25 +142,16 @@ def _jobs(sequences: Sequences, window_s: float, dtw_preprocessings: Sequence[st
     forms = [*product(PREPROCESSINGS, _LOCKSTEP), *product(dtw_preprocessings or (), ["dtw"])]
     for source, arrays in (("sequences", signals), ("features", sequences.feature_vectors(window_s))):
         for activity, form in product(activities, forms):
-            yield _Job(
-                "between_subjects",
-                source,
-                activity,
-                {s: arrays[s, activity] for s in subjects if (s, activity) in arrays},
-                *form,
-            )
-    for subject, distance in product(subjects, [*_LOCKSTEP, *["dtw"] * (dtw_preprocessings is not None)]):
+            people = {subject: arrays[subject, activity] for subject in subjects if (subject, activity) in arrays}
+            yield _Job("between_subjects", source, activity, people, *form)
+    distances = list(_LOCKSTEP) if dtw_preprocessings is None else [*_LOCKSTEP, "dtw"]
+    for subject, distance in product(subjects, distances):
         own = {activity: signals[subject, activity] for activity in activities if (subject, activity) in signals}
         yield _Job("between_activities", "sequences", subject, own, "zero_mean", distance)
     for ((subject, activity), signal), form in product(signals.items(), forms):
         half = signal.shape[1] // 2
-        yield _Job(
-            "within_subject",
-            "sequences",
-            activity,
-            {subject: signal[:, :half], "": signal[:, half : 2 * half]},
-            *form,
-        )
+        halves = {subject: signal[:, :half], "": signal[:, half : 2 * half]}
+        yield _Job("within_subject", "sequences", activity, halves, *form)
 
 
 def _lockstep(x: np.ndarray, distance: str) -> np.ndarray:

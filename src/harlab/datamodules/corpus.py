@@ -6,11 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import polars as pl
 
-from harlab.cache import Cache, Entry
+from harlab.cache import Cache, Entry, code_key
 from harlab.console import count
 from harlab.errors import listing, require
 from harlab.features.examples import Examples, Extractor
-from harlab.recordings.reader import code_key
 from harlab.recordings.recording import Dataset
 from harlab.recordings.selection import Selection
 from harlab.segments.segments import Segmenter
@@ -36,7 +35,7 @@ class Corpus:
     def __init__(self, dataset: Dataset, selection: Selection, segmenter: Segmenter, cache: Cache) -> None:
         self.dataset, channel_names = selection.channels(dataset)
         self.segmenter, self.cache = segmenter.for_channels(channel_names), cache
-        self._everything = segmenter.cut(self.dataset, channel_names)
+        self._everything = self.segmenter.cut(self.dataset, channel_names)
         self.segments = self._everything.within(selection.bouts(self._everything.bouts))
         require(len(self.segments), segmenter.shortfall(self.segments.longest_unbroken_s()))
         self.fingerprint = digest(dataset.fingerprint, self.segments.bouts.select("recording", "first").rows())
@@ -52,13 +51,13 @@ class Corpus:
             source = replace(source, channel_names=self.dataset.channel_names)
 
         def build() -> Entry:
-            return Entry(
-                {"values": (changed[0].copy(extractor, source, changed[1]) if changed else extractor(source)).x}
-            )
+            if changed is None:
+                return Entry({"values": extractor(source).x})
+            augmentation, number = changed
+            return Entry({"values": augmentation.copy(extractor, source, number).x})
 
-        values = self.cache.fetch("features", (self._key(extractor), source.channel_names, changed), build).arrays[
-            "values"
-        ]
+        key = self._key(extractor), source.channel_names, changed
+        values = self.cache.fetch("features", key, build).arrays["values"]
         if len(self.segments) < len(source):
             values = values[self.segments.table["row"].to_numpy()]
         names = extractor.names(self.segments.channel_names)

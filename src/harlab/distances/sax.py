@@ -35,9 +35,8 @@ def sax(standardised: np.ndarray, word_length: int, alphabet: int) -> np.ndarray
     >>> sax(np.array([-2.0, -1.0, 0.1, 0.1, 1.0, 2.0]), 3, 3).tolist()
     [0, 1, 2]
     """
-    return np.searchsorted(breakpoints(alphabet), piecewise_means(standardised, word_length), side="right").astype(
-        np.uint8
-    )
+    means = piecewise_means(standardised, word_length)
+    return np.searchsorted(breakpoints(alphabet), means, side="right").astype(np.uint8)
 
 
 def string_distances(a: np.ndarray, b: np.ndarray, distance: str, alphabet: int, length: int) -> np.ndarray:
@@ -48,9 +47,8 @@ def string_distances(a: np.ndarray, b: np.ndarray, distance: str, alphabet: int,
     """
     check_choice("string distance", distance, STRING_DISTANCES)
     if distance == "levenshtein":
-        return cdist(
-            [word.tobytes() for word in a], [word.tobytes() for word in b], scorer=Levenshtein.distance
-        ).astype(float)
+        left, right = ([word.tobytes() for word in words] for words in (a, b))
+        return cdist(left, right, scorer=Levenshtein.distance).astype(float)
     values = ndtri((np.arange(alphabet) + 0.5) / alphabet)
     if distance == "dtw":
         return pairwise_dtw(*(values[words][:, None].astype(np.float32) for words in (a, b)))

@@ -9,7 +9,7 @@ Where the papers are silent:
   deviation is within the rounding error of its mean, where skewness would describe only that rounding.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,10 +47,7 @@ def altun_features(windows: np.ndarray, rate_hz: float) -> np.ndarray:
     windows = np.asarray(windows)
     require(windows.ndim == 3 and windows.shape[2], f"Expected (n, channels, time), not {windows.shape}.")
     require(rate_hz > 0, f"rate_hz must be positive, not {rate_hz}.")
-    n, channels, length = windows.shape
-    step = max(1, _CHUNK_VALUES // max(1, channels * length))
-    chunks = (windows[start : start + step] for start in range(0, max(n, 1), step))
-    return np.concatenate(list(in_threads(lambda chunk: _features(chunk, rate_hz), chunks)))
+    return np.concatenate(list(in_threads(lambda chunk: _features(chunk, rate_hz), _chunks(windows))))
 
 
 def altun_feature_names(channel_names: Sequence[str]) -> list[str]:
@@ -65,8 +62,14 @@ class AltunFeatures(Extractor):
         return altun_feature_names(channel_names)
 
     def compute(self, windows: np.ndarray, rate_hz: float, channel_names: Sequence[str]) -> np.ndarray:
-        step = max(1, _CHUNK_VALUES // windows[0].size)
-        return np.concatenate([_features(windows[i : i + step], rate_hz) for i in range(0, len(windows), step)])
+        return np.concatenate([_features(chunk, rate_hz) for chunk in _chunks(windows)])
+
+
+def _chunks(windows: np.ndarray) -> Iterator[np.ndarray]:
+    """Parts that fit the processor's cache. An empty batch is one empty part."""
+    n, channels, length = windows.shape
+    step = max(1, _CHUNK_VALUES // max(1, channels * length))
+    return (windows[start : start + step] for start in range(0, max(n, 1), step))
 
 
 def _features(windows: np.ndarray, rate_hz: float) -> np.ndarray:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from harlab.errors import check_choice, check_count, require
-from harlab.features.adaptation import Adaptation
+from harlab.features.adaptation import ADAPTATION_NOTE, Adaptation
 from harlab.features.augmentation import Augmentation
 from harlab.features.chen_shen import Templates
 from harlab.features.examples import Examples, Extractor
@@ -18,18 +18,20 @@ from harlab.segments.segments import Segments
 
 @dataclass
 class Preparation:
-    """Attributes:
-    extractor: ``None`` passes the signals on as they are.
-    copies: Train on this many changed copies of each segment as well. They are extracted once and cached.
-    augmentation: How the copies are changed.
-    templates: Add the DTW distance to a template of each class.
-    selection_alpha: Keep the features that pass Kolmogorov–Smirnov tests at this level.
-    smote: Grow the smallest class this many times, from ``smote_k`` neighbours.
-    compress: Take logarithms of the heavy-tailed features.
-    adaptation: Remove this share of each subject's own mean and spread, found without labels.
-    scaling: ``standard``, ``minmax`` or ``None``.
-    clip: Limit scaled features to this size.
-    pca: The number of principal components to keep.
+    """The way from segments to what a model reads.
+
+    Attributes:
+        extractor: ``None`` passes the signals on as they are.
+        copies: Train on this many changed copies of each segment as well. They are extracted once and cached.
+        augmentation: How the copies are changed.
+        templates: Add the DTW distance to a template of each class.
+        selection_alpha: Keep the features that pass Kolmogorov–Smirnov tests at this level.
+        smote: Grow the smallest class this many times, from ``smote_k`` neighbours.
+        compress: Take logarithms of the heavy-tailed features.
+        adaptation: Remove this share of each subject's own mean and spread, found without labels.
+        scaling: ``standard``, ``minmax`` or ``None``.
+        clip: Limit scaled features to this size.
+        pca: The number of principal components to keep.
     """
 
     extractor: Extractor | None = None
@@ -69,6 +71,16 @@ class Preparation:
             self.extractor or not (self.steps or self.copies or self.smote),
             "features=signals takes no steps: they act on feature vectors.",
         )
+
+    @property
+    def notes(self) -> list[str]:
+        """What the user should know of these settings."""
+        notes = [ADAPTATION_NOTE] if self.adaptation else []
+        if self.copies and not self.augmentation:
+            notes.append("features.copies has no effect without features.augmentation.")
+        if self.clip and not self.scaling:
+            notes.append("features.clip has no effect without features.scaling.")
+        return notes
 
     def extract(self, segments: Segments) -> Examples:
         return self.extractor(segments) if self.extractor else Examples(segments)

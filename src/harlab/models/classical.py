@@ -34,9 +34,8 @@ class GaussianMixtures(_Scoring):
         return self
 
     def decision_function(self, x: np.ndarray) -> np.ndarray:
-        return (
-            np.column_stack([mixture.score_samples(x.astype(float)) for mixture in self.mixtures_]) + self.log_priors_
-        )
+        log_densities = np.column_stack([mixture.score_samples(x.astype(float)) for mixture in self.mixtures_])
+        return log_densities + self.log_priors_
 
 
 class Dissimilarities(_Scoring):
@@ -48,9 +47,8 @@ class Dissimilarities(_Scoring):
     def fit(self, x: np.ndarray, y: np.ndarray) -> Self:
         chosen = np.random.default_rng(self.random_state).permutation(len(x))[: min(self.n_prototypes, len(x) // 2)]
         self.prototypes_ = x[chosen]
-        self.discriminant_ = LinearDiscriminantAnalysis(solver="lsqr", shrinkage=1e-4).fit(
-            cdist(x, self.prototypes_), y
-        )
+        self.discriminant_ = LinearDiscriminantAnalysis(solver="lsqr", shrinkage=1e-4)
+        self.discriminant_.fit(cdist(x, self.prototypes_), y)
         self.classes_ = self.discriminant_.classes_
         return self
 
@@ -82,9 +80,8 @@ class NaiveBayesTree(_Scoring):
         scores, leaf = np.full((len(x), len(self.classes_)), -np.inf), self.tree_.apply(x)
         for one, model in zip(self.leaves_, self.models_, strict=True):
             if len(rows := np.flatnonzero(leaf == one)):
-                scores[np.ix_(rows, np.searchsorted(self.classes_, model.classes_))] = np.nan_to_num(
-                    model.predict_log_proba(x[rows])
-                )
+                columns = np.searchsorted(self.classes_, model.classes_)
+                scores[np.ix_(rows, columns)] = np.nan_to_num(model.predict_log_proba(x[rows]))
         return scores
 
 

@@ -16,11 +16,13 @@ _BARYCENTRE_STEPS = 15
 
 
 class DtwNeighbours(OnePassModel):
-    """Args:
-    distance: ``dtw``, ``independent`` (DTW channel by channel) or ``soft`` (the soft-DTW divergence).
-    band: The Sakoe–Chiba radius in samples, or ``None``.
-    derivative: Compare slopes rather than values.
-    barycentres: Keep this many soft-DTW barycentres for each class in place of the training windows.
+    """The ``k`` nearest training windows vote.
+
+    Args:
+        distance: ``dtw``, ``independent`` (DTW channel by channel) or ``soft`` (the soft-DTW divergence).
+        band: The Sakoe–Chiba radius in samples, or ``None``.
+        derivative: Compare slopes rather than values.
+        barycentres: Keep this many soft-DTW barycentres for each class in place of the training windows.
     """
 
     reads = "signals"

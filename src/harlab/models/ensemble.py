@@ -25,10 +25,12 @@ _PARTS = 3
 
 
 class Ensemble(OnePassModel):
-    """Args:
-    shrinkage: Of the covariance towards its diagonal.
-    penalty: Of the ridge regression, for each example.
-    trees: For each third. 0 leaves them out.
+    """The weighted sum of its members' scores.
+
+    Args:
+        shrinkage: Of the covariance towards its diagonal.
+        penalty: Of the ridge regression, for each example.
+        trees: For each third. 0 leaves them out.
     """
 
     def __init__(self, shrinkage: float = 0.2, penalty: float = 0.1, trees: int = 15) -> None:

@@ -12,8 +12,10 @@ from harlab.threads import thread_count
 
 
 class Estimator(OnePassModel):
-    """Args:
-    votes_only: Use ``predict`` alone, for an estimator whose scores disagree with it.
+    """Fits a seeded copy of ``estimator`` on each fold.
+
+    Args:
+        votes_only: Use ``predict`` alone, for an estimator whose scores disagree with it.
     """
 
     def __init__(self, estimator: Any, votes_only: bool = False) -> None:

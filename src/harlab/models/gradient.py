@@ -17,6 +17,8 @@ from harlab.errors import HarlabError, require
 from harlab.features.examples import Examples
 from harlab.models.contract import Recogniser, Signature
 
+_FEWEST_CYCLE_STEPS = 11  # torch divides by zero if the warm-up is exactly one step
+
 
 class GradientModel(Recogniser):
     """A subclass writes ``build`` and ``forward``, and may write ``augment``.
@@ -112,6 +114,3 @@ class GradientModel(Recogniser):
         except (TypeError, ValueError) as error:
             raise HarlabError(f"Check model.optimizer and model.schedule: {error}") from None
         return {"optimizer": optimizer, "lr_scheduler": schedule}
-
-
-_FEWEST_CYCLE_STEPS = 11  # torch divides by zero if the warm-up is exactly one step

@@ -18,10 +18,12 @@ _ACTIVATIONS = {"relu": nn.ReLU, "gelu": nn.GELU, "silu": nn.SiLU, "tanh": nn.Ta
 
 
 class Mlp(GradientModel):
-    """Args:
-    hidden: The width of each hidden layer.
-    dropout: The share of each hidden layer that is dropped in training.
-    input_dropout: The same for the features, so that the network leans on none alone.
+    """Fully connected layers, with dropout.
+
+    Args:
+        hidden: The width of each hidden layer.
+        dropout: The share of each hidden layer that is dropped in training.
+        input_dropout: The same for the features, so that the network leans on none alone.
     """
 
     def __init__(

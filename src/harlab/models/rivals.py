@@ -93,9 +93,8 @@ class TopicModel(_Described):
     def prepare(self, bodies: list[np.ndarray]) -> None:
         seed = self.signature.seed
         self.vocabulary_ = cluster(np.concatenate([self._statistics(body) for body in bodies]), self.words, seed)
-        self.topics_ = LatentDirichletAllocation(self.topics, random_state=seed).fit(
-            [self._bag(body) for body in bodies]
-        )
+        bags = [self._bag(body) for body in bodies]
+        self.topics_ = LatentDirichletAllocation(self.topics, random_state=seed).fit(bags)
 
     def describe(self, body: np.ndarray) -> np.ndarray:
         return np.sqrt(self.topics_.transform(self._bag(body)[None])[0])

@@ -24,11 +24,13 @@ _INITIAL_SHARPNESS = 4.0
 
 
 class SoftDtwNeighbours(SignalNetwork):
-    """Args:
-    prototypes: For each class.
-    embedding: ``none``, ``channels`` (one learned weight each) or ``conv`` (a small strided encoder).
-    width: The encoder's channels. It puts out half as many, at an eighth of the rate.
-    band: The Sakoe–Chiba radius in embedded steps, or ``None``.
+    """Learned prototypes, compared in a learned embedding.
+
+    Args:
+        prototypes: For each class.
+        embedding: ``none``, ``channels`` (one learned weight each) or ``conv`` (a small strided encoder).
+        width: The encoder's channels. It puts out half as many, at an eighth of the rate.
+        band: The Sakoe–Chiba radius in embedded steps, or ``None``.
     """
 
     def __init__(

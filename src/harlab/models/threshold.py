@@ -53,7 +53,8 @@ def best_rule(values: np.ndarray, y: np.ndarray) -> Rule:
         c = next(c for c in choices[used] if ending_with(c, used)[end] == best[used][end])
         used ^= 1 << c
         start = int((best[used] - below[c])[: end + 1].argmax())
-        intervals += [(start, c)] * (start < end)
+        if start < end:
+            intervals.append((start, c))
         end = start
     starts, classes = np.array(intervals[::-1]).T
     return Rule((distinct[starts[1:] - 1] + distinct[starts[1:]]) / 2, classes, int(best[max(choices)][-1]))

@@ -24,10 +24,12 @@ def load_model(path: str | Path, *, trust: bool = False) -> "Predictor":
 
 
 class Predictor:
-    """Attributes:
-    classes: The activities that it knows.
-    channel_names: The channels that it needs. They are matched by name.
-    rate_hz: The rate that it works at. Other rates are resampled.
+    """What ``load_model`` returns.
+
+    Attributes:
+        classes: The activities that it knows.
+        channel_names: The channels that it needs. They are matched by name.
+        rate_hz: The rate that it works at. Other rates are resampled.
     """
 
     def __init__(self, committee: Committee) -> None:

@@ -126,19 +126,18 @@ def _clock_rate(times: np.ndarray, measured_hz: float) -> float:
     """The roundest rate on whose grid the samples already lie, or else a round rate near the measured one."""
     exact_hz = (len(times) - 1) / (times[-1] - times[0])
     for digits in range(2, 10):
-        rate_hz = float(f"{exact_hz:.{digits}g}")
+        rate_hz = _significant(exact_hz, digits)
         if abs(exact_hz / rate_hz - 1) * len(times) < 0.25:
-            if _on_grid(
-                times[:: 1 + len(times) // _PROBE],
-                times[0],
-                rate_hz / (1 + len(times) // _PROBE),
-                0.1 / rate_hz,
-            ):
+            stride = 1 + len(times) // _PROBE
+            if _on_grid(times[::stride], times[0], rate_hz / stride, 0.1 / rate_hz):
                 return rate_hz
             break
-    return float(
-        f"{measured_hz:.3g}" if abs(measured_hz / float(f"{measured_hz:.2g}") - 1) > 0.01 else f"{measured_hz:.2g}"
-    )
+    round_hz = _significant(measured_hz, 2)
+    return round_hz if abs(measured_hz / round_hz - 1) <= 0.01 else _significant(measured_hz, 3)
+
+
+def _significant(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")
 
 
 def _on_grid(times: np.ndarray, start_s: float, rate_hz: float, tolerance_s: float) -> bool:

@@ -13,12 +13,18 @@ from harlab.signal.gravity import linear_acceleration
 from harlab.signal.resampling import resample
 
 
-def source_rows(available: Sequence[str], wanted: Sequence[str], owner: str) -> list[int]:
-    """The row that supplies each wanted channel. Total acceleration can supply linear acceleration."""
+def suppliable(available: Sequence[str]) -> dict[str, int]:
+    """Each channel that can be had, with the row that supplies it. Total acceleration can supply linear."""
     rows = {name: row for row, name in enumerate(available)}
     for name, row in list(rows.items()):
         if (channel := Channel.parse(name)).sensor == "acc":
             rows.setdefault(channel._replace(sensor="linacc").name, row)
+    return rows
+
+
+def source_rows(available: Sequence[str], wanted: Sequence[str], owner: str) -> list[int]:
+    """The row that supplies each wanted channel."""
+    rows = suppliable(available)
     if missing := [name for name in wanted if name not in rows]:
         raise HarlabError(
             f"{owner} lacks the channels {listing(missing, 6)}; it has {listing(available, 12)}. "

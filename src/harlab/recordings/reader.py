@@ -1,6 +1,5 @@
 """What all readers share: finding the files, bringing recordings into line, and the cache."""
 
-import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, fields
@@ -10,14 +9,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from harlab.cache import Cache, Entry
+from harlab.cache import Cache, Entry, code_key
 from harlab.errors import HarlabError, collected_notes, listing, require
-from harlab.recordings.channels import Channel
-from harlab.recordings.conform import conform
+from harlab.recordings.conform import conform, suppliable
 from harlab.recordings.download import download
 from harlab.recordings.files import File, list_files, signature
 from harlab.recordings.recording import Dataset, Recording
-from harlab.storage import digest
 
 
 @dataclass(kw_only=True)
@@ -87,21 +84,11 @@ class Reader(ABC):
         return Dataset.of([conform(recording, shared, rate_hz) for recording in recordings], notes)
 
 
-def code_key(part: object) -> str:
-    """Names a class and its source file's content, so that editing it invalidates what it cached."""
-    try:
-        source = Path(inspect.getfile(type(part))).read_text(encoding="utf-8")
-    except (OSError, TypeError):  # defined in a notebook or at the prompt
-        source = ""
-    return digest(type(part).__qualname__, source)
-
-
 def _shared_channels(recordings: list[Recording]) -> tuple[list[str], list[str]]:
     seen = list(dict.fromkeys(name for recording in recordings for name in recording.channel_names))
     shared = seen
     for recording in recordings:
-        has = {*recording.channel_names}
-        has |= {c._replace(sensor="linacc").name for c in map(Channel.parse, has) if c.sensor == "acc"}
+        has = suppliable(recording.channel_names)
         shared = [name for name in shared if name in has]
         require(
             shared,

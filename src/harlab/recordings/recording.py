@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harlab.errors import require
+from harlab.errors import HarlabError, require
 from harlab.recordings.channels import Channel
 from harlab.storage import digest
 
@@ -102,7 +102,7 @@ class Recording:
     def check_finite(self) -> None:
         if not np.isfinite([self.signal.min(), self.signal.max()]).all():
             sample, row = np.argwhere(~np.isfinite(self.signal.T))[0]
-            require(False, f"{self.name}: {self.channel_names[row]} is NaN or infinite at sample {sample}.")
+            raise HarlabError(f"{self.name}: {self.channel_names[row]} is NaN or infinite at sample {sample}.")
 
     def with_pieces(self, signals: Sequence[np.ndarray], rate_hz: float | None = None) -> "Recording":
         """A copy whose pieces start at the same times and hold other samples."""

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from harlab.analysis.comparison import Comparison
-from harlab.analysis.finished import short
+from harlab.analysis.finished import describe
 from harlab.report.drawing import BLUE, GREY, ORANGE, colours, styled
 
 _LONGEST_LABEL = 60
@@ -21,9 +21,7 @@ def _series(comparison: Comparison) -> tuple[str, dict[str, pl.DataFrame]]:
     rows: dict[str, list[int]] = defaultdict(list)
     for row, run in enumerate(comparison.runs):
         others = {key: value for key, value in run.factors.items() if key != main}
-        rows[", ".join(v if k.endswith(("name", "protocol")) else f"{short(k)}={v}" for k, v in others.items())].append(
-            row
-        )
+        rows[describe(others)].append(row)
     return main, {name: scores[own] for name, own in rows.items()}
 
 
@@ -50,9 +48,8 @@ def scores_figure(comparison: Comparison, metric_name: str) -> Figure:
         if numeric:
             axes.errorbar(scores[main].cast(pl.Float64), mean, errors, fmt="o-", color=colour, capsize=3, label=name)
         else:
-            places = np.array([values.index(value) for value in scores[main]]) - (
-                index - (len(series) - 1) / 2
-            ) * 0.6 / len(series)
+            shift = 0.6 * (index - (len(series) - 1) / 2) / len(series)
+            places = np.array([values.index(value) for value in scores[main]]) - shift
             axes.errorbar(mean, places, xerr=errors, fmt="o", ms=4, color=colour, elinewidth=1, label=name)
     if numeric:
         axes.set(xlabel=main, ylabel=label)

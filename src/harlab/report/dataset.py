@@ -10,6 +10,8 @@ from harlab.report.drawing import BLUE, styled
 from harlab.report.page import Page
 from harlab.report.tables import Table, figures, percent
 
+_MEASURES = ["Complexity", "Complexity per second", "Variation", "Variation per second"]
+
 
 def summary(audit: Audit) -> str:
     subjects, labels = (audit.minutes[column].n_unique() for column in ("subject", "label"))
@@ -55,9 +57,6 @@ def dataset_page(name: str, audit: Audit, measures: pl.DataFrame, notes: list[st
     rows = [[channel, *(f"{value:.3f}" for value in values)] for channel, *values in audit.channels.rows()]
     page.table(Table(["Channel", "Mean", "Deviation", "Minimum", "Maximum"], rows))
     return page
-
-
-_MEASURES = ["Complexity", "Complexity per second", "Variation", "Variation per second"]
 
 
 def measures_table(measures: pl.DataFrame) -> Table:

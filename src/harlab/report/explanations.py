@@ -58,9 +58,8 @@ def _add_motions(page: Page, model: Cav, segments: Segments, fold: str, tested: 
         .head(per_class)
         .sort("label", "place")
     )
-    names = [
-        f"{label}, {subject}{' *' * star}" for label, subject, star in table.select("label", "subject", "tested").rows()
-    ]
+    rows = table.select("label", "subject", "tested").rows()
+    names = [f"{label}, {subject}{' *' if starred else ''}" for label, subject, starred in rows]
     with collected_notes():  # the folds have reported them
         page.figure(
             strips_figure(model, segments.take(table["place"].to_numpy()), names),

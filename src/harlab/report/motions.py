@@ -34,7 +34,7 @@ def telling_figure(model: Cav) -> Figure:
         for motion, share, _ in motions:
             bar = axes.barh(row, 100 * share, left=left, color=palette[motion], edgecolor="white")
             ink = "white" if palette[motion][:3] @ [0.3, 0.59, 0.11] < 0.5 else "black"
-            axes.bar_label(bar, [f"#{motion}" * (share > 0.03)], label_type="center", color=ink, size=8)
+            axes.bar_label(bar, [f"#{motion}" if share > 0.03 else ""], label_type="center", color=ink, size=8)
             left += 100 * share
     axes.set_yticks(range(len(telling)), list(telling))
     axes.set(xlabel="Share of the class's motions (%)", ylim=(len(telling) - 0.5, -0.5))

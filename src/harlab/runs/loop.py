@@ -12,7 +12,6 @@ from harlab.console import count, progress, say
 from harlab.datamodules.corpus import Corpus
 from harlab.datamodules.datamodule import ActivityDataModule
 from harlab.errors import HarlabError, check_count, collected_notes, listing, unknown, warn
-from harlab.features.adaptation import ADAPTATION_NOTE
 from harlab.features.examples import Examples
 from harlab.runs import scores
 from harlab.runs.cost import cost_per_segment_us
@@ -88,12 +87,12 @@ class Run:
             notes.append("The same people are in training and test, so these scores are not those of a new person.")
         if any(_share_samples(table, fold) for fold in self.folds[:1]):
             notes.append("Overlapping windows fall on both sides of this split. Set segment.overlap=0 to avoid it.")
-        if adapts := self.template.preparation.adaptation:
-            notes.append(ADAPTATION_NOTE)
+        preparation = self.template.preparation
+        notes += preparation.notes
         return {
             "data": self.settings["data"]["name"],
             "model": self.settings["model"]["name"],
-            "protocol": self.settings["split"]["name"] + (" with adaptation" if adapts else ""),
+            "protocol": self.settings["split"]["name"] + (" with adaptation" if preparation.adaptation else ""),
             "shares_subjects": shared,
             "segment": self.corpus.segmenter.noun,
             "classes": self.corpus.classes,

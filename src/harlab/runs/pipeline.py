@@ -25,10 +25,12 @@ GROUPS = ("segment", "features", "model")
 
 @dataclass(eq=False)
 class Pipeline:
-    """Attributes:
-    settings: The groups that describe the three parts.
-    inputs: The channels that a recording must supply: the model's, and any that the segmenter reads.
-    trained_on: The dataset's name and the training subjects.
+    """A segmenter, a preparation and a model.
+
+    Attributes:
+        settings: The groups that describe the three parts.
+        inputs: The channels that a recording must supply: the model's, and any that the segmenter reads.
+        trained_on: The dataset's name and the training subjects.
     """
 
     settings: Settings

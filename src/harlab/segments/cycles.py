@@ -20,16 +20,18 @@ from harlab.signal.gravity import gravity
 
 @dataclass
 class Cycles(Segmenter):
-    """Attributes:
-    axis: ``z`` of the linear acceleration, as in the paper; or, whichever way the device is turned, the
-        acceleration along ``gravity`` or its ``magnitude``.
-    neighbourhood_s: A step is the highest point within this span (the paper's 10 samples at 20 Hz).
-    height: In m/s², above rest.
-    drop: In m/s², above the lowest point on each side.
-    longest_s: Steps at least this far apart make no cycle.
-    steps: In one cycle. The paper has 1. With 2 a cycle is a stride, from the stronger step, so that a
-        device on one side of the body does not see two kinds of cycle.
-    unit: Whose accelerometer to use. By default, the first selected unit.
+    """A cycle runs from one step to a later one of the same walk.
+
+    Attributes:
+        axis: ``z`` of the linear acceleration, as in the paper; or, whichever way the device is turned, the
+            acceleration along ``gravity`` or its ``magnitude``.
+        neighbourhood_s: A step is the highest point within this span (the paper's 10 samples at 20 Hz).
+        height: In m/s², above rest.
+        drop: In m/s², above the lowest point on each side.
+        longest_s: Steps at least this far apart make no cycle.
+        steps: In one cycle. The paper has 1. With 2 a cycle is a stride, from the stronger step, so that a
+            device on one side of the body does not see two kinds of cycle.
+        unit: Whose accelerometer to use. By default, the first selected unit.
     """
 
     axis: str = "gravity"
@@ -57,10 +59,8 @@ class Cycles(Segmenter):
         found = vectors(available, "acc", "linacc")
         preferred = ("linacc", "acc") if self.axis == "z" else ("acc", "linacc")
         rows = next((found[self.unit or "", sensor] for sensor in preferred if (self.unit or "", sensor) in found), [])
-        require(
-            rows,
-            f"segment=cycles needs an accelerometer{f' on {self.unit}' * bool(self.unit)}. Use segment=windows.",
-        )
+        place = f" on {self.unit}" if self.unit else ""
+        require(rows, f"segment=cycles needs an accelerometer{place}. Use segment=windows.")
         return [available[row] for row in rows]
 
     def step_signal(self, recording: Recording, first: int, stop: int) -> np.ndarray:

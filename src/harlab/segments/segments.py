@@ -15,11 +15,13 @@ from harlab.recordings.selection import bout_table
 
 @dataclass(frozen=True, eq=False)
 class Segments:
-    """Attributes:
-    table: For each segment: ``recording``, ``subject``, ``label``, ``start_s``, ``end_s``, metadata, the
-        ``bout`` (one stretch of one activity) that it lies in, and its place: ``source``, ``first``, ``length``.
-    bouts: The same for the bouts, including any that gave no segment.
-    channel_names: The channels that :meth:`signals` returns.
+    """Stretches of recordings, with their labels and places.
+
+    Attributes:
+        table: For each segment: ``recording``, ``subject``, ``label``, ``start_s``, ``end_s``, metadata, the
+            ``bout`` (one stretch of one activity) that it lies in, and its place: ``source``, ``first``, ``length``.
+        bouts: The same for the bouts, including any that gave no segment.
+        channel_names: The channels that :meth:`signals` returns.
     """
 
     recordings: Sequence[Recording] = field(repr=False)

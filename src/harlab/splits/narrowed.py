@@ -46,7 +46,8 @@ class VariationNarrowed(Splitter):
             test = np.setdiff1d(everyone, train)
             tested += bouts.table["bout"].gather(rows[test]).to_list()
             for values, members in zip(sides.values(), (train, test, everyone), strict=True):
-                values += [variation(distances, members)] * (len(members) > 1)
+                if len(members) > 1:
+                    values.append(variation(distances, members))
         fold = Fold.testing("narrowed", segments.table["bout"].is_in(tested).to_numpy())
         require(
             len(fold.test),

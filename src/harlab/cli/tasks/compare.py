@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from harlab.analysis.comparison import compare_runs
+from harlab.analysis.comparison import Comparison, compare_runs
 from harlab.console import say
 from harlab.errors import require
 from harlab.report.comparison import best_table, comparison_page, score_table, test_table
@@ -18,7 +18,17 @@ _MOST_TESTS_SHOWN = 6
 def compare(settings: Settings) -> None:
     given = settings["runs"] or settings["run"]
     require(given, "task=compare needs 'runs=[OUT,OUT2]', or runs=SWEEP_FOLDER.")
-    comparison = compare_runs(given if isinstance(given, list) else [given], settings["task"]["metric"])
+    _present(compare_runs(given if isinstance(given, list) else [given], settings["task"]["metric"]), settings)
+
+
+def compare_sweep(folder: Path, logger: Settings) -> None:
+    """The stored settings name the runs by their place beside the comparison, so the sweep may move."""
+    task = {"name": "compare", "metric": "accuracy", "show_tests": False}
+    settings = {"runs": "..", "run_dir": str(folder / "comparison"), "logger": logger, "task": task}
+    _present(compare_runs([folder]), settings)
+
+
+def _present(comparison: Comparison, settings: Settings) -> None:
     folder = RunFolder(settings["run_dir"])
     tracker, table = open_tracker(folder, settings), score_table(comparison)
     with folder.claim(settings):
@@ -37,8 +47,3 @@ def compare(settings: Settings) -> None:
     if advice := tracker.advice(also=[run.folder for run in comparison.runs]):
         say(advice)
     say(f"Report: {folder.path / 'report.html'}")
-
-
-def compare_sweep(folder: Path, logger: Settings) -> None:
-    task = {"name": "compare", "metric": "accuracy", "show_tests": False}
-    compare({"runs": str(folder.resolve()), "run_dir": str(folder / "comparison"), "logger": logger, "task": task})

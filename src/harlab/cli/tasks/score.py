@@ -1,5 +1,6 @@
 """``task=score``: a saved run on its own folds, or its model on other data."""
 
+from harlab.cache import Cache
 from harlab.cli.closing import show_results, write_report
 from harlab.cli.tasks.inputs import data_is_given, run_path, with_data
 from harlab.console import say
@@ -7,7 +8,8 @@ from harlab.datamodules.corpus import Corpus
 from harlab.errors import HarlabError, require
 from harlab.report.run import title
 from harlab.runs.folder import RunFolder
-from harlab.runs.settings import SELECTION_KEYS, Settings, load_corpus, load_dataset
+from harlab.runs.settings import SELECTION_KEYS, Settings, build, load_dataset, selection_of
+from harlab.segments.segments import Segmenter
 
 
 def score(settings: Settings) -> None:
@@ -42,10 +44,10 @@ def _training_corpus(run: RunFolder, settings: Settings) -> Corpus | None:
         data[key] and data[key] != trained["data"][key] for key in SELECTION_KEYS
     ):
         return None
-    load_dataset(settings)  # A fault of the files is the user's to see; a selection that fails means other data.
-    selection = {key: trained["data"][key] for key in SELECTION_KEYS}
+    dataset = load_dataset(settings)
+    segmenter = build(trained, "segment", Segmenter)
     try:
-        corpus = load_corpus(settings | {"segment": trained["segment"], "data": data | selection})
-    except HarlabError:
+        corpus = Corpus(dataset, selection_of(trained), segmenter, Cache(settings["cache_dir"]))
+    except HarlabError:  # The run's selection does not fit, so this is other data.
         return None
     return corpus if corpus.fingerprint == run.plan["data_fingerprint"] else None

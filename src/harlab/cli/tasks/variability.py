@@ -36,9 +36,8 @@ def variability(settings: Settings) -> None:
         }
         for name, table in tables.items():
             write_csv(folder.path / f"{name}.csv", table)
-        variability_page(settings["data"]["name"], tables, axes, corpus.notes + notes).write(
-            folder.path / "report.html"
-        )
+        page = variability_page(settings["data"]["name"], tables, axes, corpus.notes + notes)
+        page.write(folder.path / "report.html")
     representative_table(tables["most_representative"].filter(source="sequences")).show()
     show_notes(corpus.notes + notes)
     say(f"Report: {folder.path / 'report.html'}")

@@ -23,11 +23,8 @@ def cluster(points: np.ndarray, n_clusters: int, seed: int) -> np.ndarray:
     """k-means centres. With too few distinct points, there are fewer."""
     points = points[np.random.default_rng(seed).permutation(len(points))[: max(_MOST_CLUSTERED, 4 * n_clusters)]]
     n_distinct = len({point.tobytes() for point in points})
-    return (
-        KMeans(min(n_clusters, n_distinct), n_init=1, max_iter=_ITERATIONS, random_state=seed)
-        .fit(points)
-        .cluster_centers_
-    )
+    kmeans = KMeans(min(n_clusters, n_distinct), n_init=1, max_iter=_ITERATIONS, random_state=seed)
+    return kmeans.fit(points).cluster_centers_
 
 
 def nearest(windows: np.ndarray, centres: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -20,8 +20,10 @@ _RATE_HZ = 50.0
 
 @dataclass(kw_only=True)
 class Hapt(Reader):
-    """Attributes:
-    transitions: Label the six short transitions as well as the six basic activities.
+    """Each experiment is one recording, with labelled intervals.
+
+    Attributes:
+        transitions: Label the six short transitions as well as the six basic activities.
     """
 
     transitions: bool = False

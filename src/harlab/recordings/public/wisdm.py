@@ -93,9 +93,7 @@ def _read(file: File) -> dict[str, pl.DataFrame]:
     """Each activity's rows, in order of time."""
     text = read_utf8(file)[0]
     try:
-        table = pl.read_csv(text.replace(b";", b""), has_header=False, schema=_SCHEMA).filter(
-            pl.col("subject").is_not_null()
-        )
+        table = pl.read_csv(text.replace(b";", b""), has_header=False, schema=_SCHEMA).drop_nulls("subject")
         clean = (
             np.isfinite(table.select("time", *"xyz").to_numpy()).all()
             and table["letter"].is_in(list(_ACTIVITIES)).all()

@@ -52,10 +52,12 @@ _CANONICAL = re.compile(rf"(?:(.+)_)?({'|'.join(AXES)})_[wxyz]", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Meaning:
-    """Attributes:
-    sensor: ``None`` if the name does not say.
-    rest: The words left over, which may name a place on the body.
-    canonical: The name is one of harlab's own channel names.
+    """What a column's name says.
+
+    Attributes:
+        sensor: ``None`` if the name does not say.
+        rest: The words left over, which may name a place on the body.
+        canonical: The name is one of harlab's own channel names.
     """
 
     sensor: str | None
@@ -92,7 +94,8 @@ def named_sensor(text: str) -> str | None:
     found, text = [], words(text)
     for sensor, pattern in _SENSORS.items():
         text, n = re.subn(rf"(?:{pattern})(?![a-z])", " ", re.sub("(un)?calibrated|total", " ", text))
-        found += [sensor] * bool(n)
+        if n:
+            found.append(sensor)
     return found[0] if len(found) == 1 else None
 
 

@@ -59,9 +59,8 @@ class Export:
         sensors = [sensor for file in files for sensor in file.sensors]
         usable = [sensor for sensor in sensors if _has_samples(sensor)]
         require(usable, f"{files[0].sheet.locate()}: there are fewer than two complete samples. Export it again.")
-        if len(files) > 1 and any(
-            sensor.kind for sensor in usable
-        ):  # a bare x, y, z of something else, such as a position
+        if len(files) > 1 and any(sensor.kind for sensor in usable):
+            # Among named sensors, a bare x, y, z is something else, such as a position.
             usable = [sensor for sensor in usable if sensor.kind]
         calibrated = {sensor.kind for sensor in usable if not _is_uncalibrated(sensor)}
         usable = [sensor for sensor in usable if not (_is_uncalibrated(sensor) and sensor.kind in calibrated)]
@@ -74,17 +73,7 @@ class Export:
 
     def notes(self, *certainties: str) -> list[str]:
         """What was concluded about each sensor."""
-        return [
-            f"{'_'.join(filter(None, (sensor.unit, verdict.kind)))} is {sensor}"
-            + (
-                f", {'taken as ' * (verdict.certainty == 'assumed') or 'in '}{verdict.measure}"
-                if verdict.measure
-                else ""
-            )
-            + (f" ({verdict.basis})." if verdict.basis else ".")
-            for sensor, verdict in self.verdicts.items()
-            if verdict.certainty in certainties
-        ]
+        return [_note(sensor, verdict) for sensor, verdict in self.verdicts.items() if verdict.certainty in certainties]
 
     def recording(self, name: str, rows: np.ndarray | None = None) -> tuple[Recording, float]:
         """The given rows, or all, and the timestamp of the first sample."""
@@ -96,7 +85,8 @@ class Export:
         streams = [checked_stream(sensor, self.verdicts[sensor], rows, missing) for sensor in sensors]
         recording, origin_s = align(streams, name, self.options.resample_hz, self.options.max_gap_s)
         notes = [note for file in self.files for note in file.notes] + self.notes("stated", "measured", "assumed")
-        notes += [f"Ignored {listing(self.skipped, 8)}."] * bool(self.skipped)
+        if self.skipped:
+            notes.append(f"Ignored {listing(self.skipped, 8)}.")
         self._check(recording, streams, is_part=rows is not None)
         repairs = recording.repairs | +missing
         return replace(with_gravity_added(recording), notes=list(dict.fromkeys(notes)), repairs=repairs), origin_s
@@ -104,21 +94,17 @@ class Export:
     def _check(self, recording: Recording, streams: list[Stream], is_part: bool) -> None:
         """Say where the result is not what the files led one to expect."""
         stated, name = self.files[0].stated_hz, recording.name
-        if (
-            stated
-            and len(self.files) == 1
-            and not self.options.resample_hz
-            and abs(recording.rate_hz / stated - 1) > 0.1
-        ):
+        has_own_rate = len(self.files) == 1 and not self.options.resample_hz
+        if stated and has_own_rate and abs(recording.rate_hz / stated - 1) > 0.1:
             warn(
-                f"{name}: the timestamps give {recording.rate_hz:g} Hz, not the stated {stated:g} Hz, and were "
-                "followed."
+                f"{name}: the timestamps give {recording.rate_hz:g} Hz, "
+                f"not the stated {stated:g} Hz, and were followed."
             )
         spans = {stream.channel_names[0]: stream.times_s[-1] - stream.times_s[0] for stream in streams}
-        if (shortest := min(spans.values())) < 0.9 * max(spans.values()) - 2:
+        shortest, longest = min(spans.values()), max(spans.values())
+        if shortest < 0.9 * longest - 2:
             warn(
-                f"{name}: {min(spans, key=spans.__getitem__)} lasts only {shortest:.0f} s of "
-                f"{max(spans.values()):.0f} s, "
+                f"{name}: {min(spans, key=spans.__getitem__)} lasts only {shortest:.0f} s of {longest:.0f} s, "
                 "and the others were cut to it. To keep them, mark it `ignore` in `files` or `columns`."
             )
         totals = [s for s, verdict in self.verdicts.items() if verdict.kind == "acc" and verdict.basis == GRAVITY_BASIS]
@@ -129,6 +115,14 @@ class Export:
                 f"{totals[0].sheet.place}: {name} has {size:.2g} g where the others have 1 g. "
                 "Give the whole table one unit.",
             )
+
+
+def _note(sensor: Sensor, verdict: Verdict) -> str:
+    name = "_".join(filter(None, (sensor.unit, verdict.kind)))
+    note = f"{name} is {sensor}"
+    if verdict.measure:
+        note += f", taken as {verdict.measure}" if verdict.certainty == "assumed" else f", in {verdict.measure}"
+    return f"{note} ({verdict.basis})." if verdict.basis else f"{note}."
 
 
 def _has_content(file: File) -> bool:
@@ -162,6 +156,6 @@ def _name_units(verdicts: dict[Sensor, Verdict]) -> None:
             )
         raise SameSensorError(
             f"{other.file.location} and {sensor.file.name} both hold {verdict.kind}. "
-            "If they are separate recordings, read "
-            "one at a time. If not, give each a unit or ignore one, as in `files`={first: wrist, second: ignore}."
+            "If they are separate recordings, read one at a time. "
+            "If not, give each a unit or ignore one, as in `files`={first: wrist, second: ignore}."
         )

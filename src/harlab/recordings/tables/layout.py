@@ -23,12 +23,14 @@ class NoTableError(HarlabError):
 
 @dataclass(frozen=True)
 class Layout:
-    """Attributes:
-    separator: A space stands for any run of white space.
-    names: One for each column, with any rows of units or group names merged in.
-    header_line: Counted from 1; 0 if there is no header.
-    n_skipped: The lines before the first row of data.
-    sample: The first rows of data.
+    """Where the table is in a text file, and how it is written.
+
+    Attributes:
+        separator: A space stands for any run of white space.
+        names: One for each column, with any rows of units or group names merged in.
+        header_line: Counted from 1; 0 if there is no header.
+        n_skipped: The lines before the first row of data.
+        sample: The first rows of data.
     """
 
     separator: str
@@ -78,13 +80,7 @@ def find_layout(text: bytes, place: str, options: ReadOptions, score: HeaderScor
     ]
     header = _header_index(rows, is_data, options, score, place)
     names, first = (rows[header], header + 1) if header >= 0 else ([], is_data.index(True))
-    while (
-        numeric
-        and header >= 0
-        and first < len(rows)
-        and not any(character.isdigit() for character in "".join(rows[first]).replace("2", ""))
-        and not any(map(is_number, rows[first]))
-    ):
+    while numeric and header >= 0 and first < len(rows) and _may_be_units(rows[first]):
         if not _COMMENT.match(lines[first]) or len(rows[first]) >= len(names) - 1:
             names = _with_units(names, rows[first])
         first += 1
@@ -129,6 +125,11 @@ def _header_index(
         raise NoTableError(f"{place}, line 1: found no table with the expected columns. See docs/own-data.md.")
     above = [index for index in range(first) if rows[index]][-2:]
     return next((index for index in above if len(rows[index]) == len(rows[first])), -1)
+
+
+def _may_be_units(row: list[str]) -> bool:
+    """The only digit in a row of units is the 2 of m/s²."""
+    return not any(character.isdigit() for character in "".join(row).replace("2", "")) and not any(map(is_number, row))
 
 
 def _with_units(names: list[str], units: list[str]) -> list[str]:

@@ -54,7 +54,7 @@ def split_long_table(export: Export) -> Iterator[Recording]:
         first = part.row(0, named=True)
         metadata = {key: first[key] for key in table.texts if key not in ("subject", "label") and first[key]}
         for number, (a, b) in enumerate(pairwise([0, *restarts, len(rows)]), 1):
-            name = "/".join([*(first[key] for key in dividers), *[str(number)] * bool(len(restarts))])
+            name = "/".join(first[key] for key in dividers) + (f"/{number}" if len(restarts) else "")
             recording, origin_s = export.recording(name, rows[a:b])
             intervals = _intervals(times[rows[a:b]] - origin_s, labels[a:b], 0.5 / recording.rate_hz)
             yield replace(recording, subject=first["subject"], intervals=intervals, metadata=metadata)

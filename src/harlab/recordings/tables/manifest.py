@@ -132,8 +132,7 @@ def check_no_overlap(rows: list[Row]) -> None:
         require(
             later.interval.start_s >= earlier.interval.end_s - 1e-9,
             f"{later.place}: this overlaps the row on {earlier.place.rpartition(', ')[2]}, which labels the same "
-            "time of "
-            f"{later.file}. Give each moment one label, with start_s and end_s.",
+            f"time of {later.file}. Give each moment one label, with start_s and end_s.",
         )
 
 

@@ -36,11 +36,13 @@ _MOST_SOURCES = 32
 
 @dataclass(eq=False)
 class Sensor:
-    """Attributes:
-    kind: As far as it is known: a sensor type, ``gravity``, or ``None``.
-    unit: The place on the body, or whatever else tells it from another of its kind.
-    values: ``(axes, rows)``, with NaN where a row has no sample of it.
-    by_name: It has one of harlab's channel names, from the file or from the user.
+    """The axis columns of one sensor in a file.
+
+    Attributes:
+        kind: As far as it is known: a sensor type, ``gravity``, or ``None``.
+        unit: The place on the body, or whatever else tells it from another of its kind.
+        values: ``(axes, rows)``, with NaN where a row has no sample of it.
+        by_name: It has one of harlab's channel names, from the file or from the user.
     """
 
     kind: str | None
@@ -54,15 +56,17 @@ class Sensor:
     times_s: np.ndarray = field(init=False)
 
     def __str__(self) -> str:
-        return f"{listing(self.sheet.names[column] for column in self.columns)}"
+        return listing(self.sheet.names[column] for column in self.columns)
 
 
 class SensorFile:
-    """Attributes:
-    sensors: Every complete group of axes.
-    texts: The cells of the columns that ``text_columns`` chose.
-    stated_hz: The rate that the user, the preamble or the file's name gives.
-    notes: What was concluded.
+    """A file, read and divided into its sensors.
+
+    Attributes:
+        sensors: Every complete group of axes.
+        texts: The cells of the columns that ``text_columns`` chose.
+        stated_hz: The rate that the user, the preamble or the file's name gives.
+        notes: What was concluded.
     """
 
     def __init__(
@@ -188,7 +192,7 @@ def _by_row(shared: Sensor, sources: pl.Series) -> list[Sensor]:
     kinds = {name: kind for name in names if (kind := named_sensor(name)) and kind != "quat"}
     if shared.kind is None and kinds:
         parts = {
-            name: replace(shared, kind=kind, unit="uncalibrated" * ("uncal" in name.lower()))
+            name: replace(shared, kind=kind, unit="uncalibrated" if "uncal" in name.lower() else "")
             for name, kind in kinds.items()
         }
     elif len(names) <= _MOST_SOURCES and (sources != sources.shift()).sum() > max(len(names), len(sources) / 200):

@@ -2,6 +2,7 @@
 
 import io
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -21,11 +22,13 @@ _SEPARATOR_NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces
 Types = dict[int, type[pl.DataType]]
 
 
-class Sheet:
-    """Attributes:
-    names: The column names.
-    preamble: The text above the header.
-    description: How the file was read, for the user.
+class Sheet(ABC):
+    """The table in one file.
+
+    Attributes:
+        names: The column names.
+        preamble: The text above the header.
+        description: How the file was read, for the user.
     """
 
     place: str
@@ -33,16 +36,17 @@ class Sheet:
     preamble = ""
     description: str
 
+    @abstractmethod
     def holds_numbers(self, column: int) -> bool:
-        raise NotImplementedError
+        """Whether most of the column's first cells are numbers."""
 
+    @abstractmethod
     def read(self, types: Types) -> dict[int, pl.Series]:
         """The given columns, less blank rows. Missing cells are null."""
-        raise NotImplementedError
 
+    @abstractmethod
     def locate(self, row: int | None = None) -> str:
         """The file and line of a row, or of the header."""
-        raise NotImplementedError
 
 
 def open_sheet(file: File, options: ReadOptions, score: HeaderScore) -> Sheet:

@@ -52,8 +52,7 @@ def checked_stream(sensor: Sensor, verdict: Verdict, rows: np.ndarray | None, mi
         at = np.diff(times).argmax() + 1
         raise HarlabError(
             f"{place(at)}: time jumps by {times[at] - times[at - 1]:.4g} s, which takes the recording past the "
-            "limit of "
-            f"{MAX_SAMPLES:,} samples. Mend that timestamp, or split the file."
+            f"limit of {MAX_SAMPLES:,} samples. Mend that timestamp, or split the file."
         )
     names = (
         channel_names(["acc"], [_GRAVITY + sensor.unit])

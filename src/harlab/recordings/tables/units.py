@@ -15,20 +15,20 @@ _FASTEST_RAD_S = 35.0  # 2000 °/s, the full scale of common gyroscopes
 _STRETCHES, _STRETCH_ROWS = 20, 2000
 _SPAN_S = 0.25
 _STEADY_S = 3  # no body keeps up an acceleration of 1 g for this long
-_LIVELY_M_S2, _SLOWEST_LIVELY_DEG_S = (
-    1.0,
-    20.0,
-)  # a body that accelerates this much also turns faster than this
+_LIVELY_M_S2 = 1.0
+_SLOWEST_LIVELY_DEG_S = 20.0  # a body that accelerates that much also turns faster than this
 GRAVITY_BASIS = "gravity has that size in it"
 _APP_BASIS = "the unit of the app that writes these columns"
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """Attributes:
-    basis: Why, for the user.
-    certainty: ``stated`` if the file says so or the samples confirm SI units; ``measured`` if the samples
-        showed something else; or ``assumed``.
+    """What a sensor was found to be.
+
+    Attributes:
+        basis: Why, for the user.
+        certainty: ``stated`` if the file says so or the samples confirm SI units; ``measured`` if the samples
+            showed something else; or ``assumed``.
     """
 
     kind: str
@@ -193,11 +193,10 @@ def _together(a: Sensor, b: Sensor) -> tuple[np.ndarray, np.ndarray]:
     for sensor in (a, b):
         times, values = (np.concatenate(parts, axis=-1) for parts in zip(*_stretches(sensor), strict=True))
         means.append(_means(times, values, _SPAN_S))
-    spans, in_a, in_b = np.intersect1d(means[0][1], means[1][1], return_indices=True)
+    (of_a, spans_a), (of_b, spans_b) = means
+    spans, in_a, in_b = np.intersect1d(spans_a, spans_b, return_indices=True)
     breaks = np.flatnonzero(np.diff(spans) > 1) + 1
-    return np.insert(means[0][0][:, in_a], breaks, np.nan, axis=1), np.insert(
-        means[1][0][:, in_b], breaks, np.nan, axis=1
-    )
+    return np.insert(of_a[:, in_a], breaks, np.nan, axis=1), np.insert(of_b[:, in_b], breaks, np.nan, axis=1)
 
 
 def _slope(y: np.ndarray, x: np.ndarray) -> float | None:
