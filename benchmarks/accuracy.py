@@ -42,8 +42,11 @@ def ridge_predictions(x: np.ndarray, y: np.ndarray, test: np.ndarray) -> np.ndar
     scaler = StandardScaler().fit(x)
     x, targets = scaler.transform(x), 2 * np.eye(y.max() + 1, dtype=x.dtype)[y] - 1
     values, axes = eigh(x.T @ x, driver="evd")
-    turned, centred, values = x @ axes, targets - targets.mean(axis=0), np.maximum(values, 0)
-    squares, projected = np.square(turned), turned.T @ centred
+    turned = x @ axes
+    centred = targets - targets.mean(axis=0)
+    values = np.maximum(values, 0)
+    squares = np.square(turned)
+    projected = turned.T @ centred
 
     def leave_one_out_error(alpha: float) -> float:
         leverage = squares @ (1 / (values + alpha)) + 1 / len(x)
@@ -57,7 +60,9 @@ def ridge_predictions(x: np.ndarray, y: np.ndarray, test: np.ndarray) -> np.ndar
 
 def minirocket(data: Path, name: str, seed: int) -> tuple[float, float, float]:
     examples = corpus(data, name).examples(None)
-    x, y, predicted = examples.x, examples.y, np.empty_like(examples.y)
+    x = examples.x
+    y = examples.y
+    predicted = np.empty_like(examples.y)
     small = MiniRocket(336, random_state=0).fit_transform(x[::3])  # also compiles the kernels
     reference = make_pipeline(StandardScaler(), RidgeClassifierCV(ALPHAS)).fit(small[::2], y[::6]).predict(small[1::2])
     assert np.mean(ridge_predictions(small[::2], y[::6], small[1::2]) == reference) > 0.99
@@ -74,22 +79,14 @@ def minirocket(data: Path, name: str, seed: int) -> tuple[float, float, float]:
 
 def main() -> None:
     warnings.simplefilter("ignore")
-    options, rows = (
-        arguments(__doc__, datasets=["dsads", "motionsense", "hapt", "wisdm", "watch"], seeds=[0, 1, 2]),
-        [],
-    )
+    options = arguments(__doc__, datasets=["dsads", "motionsense", "hapt", "wisdm", "watch"], seeds=[0, 1, 2])
+    rows = []
     for name in options.datasets:
         for method in (ensemble, minirocket):
             runs = []
             for seed in map(int, options.seeds):
                 runs.append(method(options.data, name, seed))
-                print(
-                    name,
-                    method.__name__,
-                    f"seed {seed}:",
-                    *(f"{value:.2f}" for value in runs[-1]),
-                    flush=True,
-                )
+                print(name, method.__name__, f"seed {seed}:", *(f"{value:.2f}" for value in runs[-1]), flush=True)
             rows.append([name, method.__name__, *(f"{value:.1f}" for value in np.mean(runs, axis=0))])
     show(["Data", "Method", "Accuracy %", "Macro-F1 %", "Time (s)"], rows, n_text=2)
 

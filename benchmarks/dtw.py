@@ -85,7 +85,8 @@ def main() -> None:
         ("All-pairs DTW, 1 × 7,500", HARD, long, 5, half_matrix),
         ("One pair, DTW, 45 × 125", SINGLE, windows[:2], 2, half_matrix),
     ]
-    libraries, rows = ["harlab", "dtaidistance", "aeon", "tslearn", "pysdtw"], []
+    libraries = ["harlab", "dtaidistance", "aeon", "tslearn", "pysdtw"]
+    rows = []
     for title, ways, x, n_for_peers, n_pairs in works:
         micros = {}
         for library, way in ways.items():
@@ -94,11 +95,7 @@ def main() -> None:
             micros[library] = 1e6 * seconds(lambda way=way, own=own: way(own), 20 if len(x) == 2 else 3) / n_pairs(own)
         ratio = min(micros[peer] for peer in micros if peer != "harlab") / micros["harlab"]
         rows.append(
-            [
-                title,
-                *(f"{micros[name]:,.1f}" if name in micros else "–" for name in libraries),
-                f"{ratio:.1f}×",
-            ]
+            [title, *(f"{micros[name]:,.1f}" if name in micros else "–" for name in libraries), f"{ratio:.1f}×"]
         )
     show(["µs a pair", *libraries, "Against the fastest peer"], rows)
     square = torch.rand(2000, 2000)

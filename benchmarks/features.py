@@ -48,12 +48,7 @@ def in_numpy(x: np.ndarray, rate_hz: float) -> np.ndarray:
     best = np.argsort(-peaks, axis=2)[..., :5]
     heights = np.take_along_axis(peaks, best, axis=2)
     lags = [(centred[..., : length - lag] * centred[..., lag:]).mean(axis=2) for lag in range(0, 51, 5)]
-    parts = [
-        np.stack(moments, axis=2),
-        heights,
-        (best + 1) * rate_hz / length * (heights > 0),
-        np.stack(lags, axis=2),
-    ]
+    parts = [np.stack(moments, axis=2), heights, (best + 1) * rate_hz / length * (heights > 0), np.stack(lags, axis=2)]
     return np.concatenate(parts, axis=2).reshape(len(x), -1)
 
 
@@ -63,9 +58,11 @@ def main() -> None:
     segments = corpus(data, "dsads").segments
     x = segments.signals()
     assert np.isclose(altun_features(x[::50], 25), in_numpy(x[::50], 25), rtol=1e-2, atol=1e-3).mean() > 0.999
-    torso, names = np.ascontiguousarray(x[:, :3]), segments.channel_names[:3]
+    torso = np.ascontiguousarray(x[:, :3])
+    names = segments.channel_names[:3]
     with tempfile.TemporaryDirectory() as folder:
-        reader, cache = Dsads(root=data / "dsads"), Cache(folder)
+        reader = Dsads(root=data / "dsads")
+        cache = Cache(folder)
         times = {
             "Loading DSADS: cached, against parsed": (
                 seconds(lambda: reader.load(cache), 3, warm_up=True),
@@ -78,8 +75,7 @@ def main() -> None:
             f"{len(SHARED)} metrics of Figo et al., against TSFEL": (
                 seconds(lambda: FigoMetrics(list(SHARED)).compute(torso, 25, names), 3),
                 seconds(
-                    lambda: [[metric(norm) for metric in SHARED.values()] for norm in np.linalg.norm(torso, axis=1)],
-                    3,
+                    lambda: [[metric(norm) for metric in SHARED.values()] for norm in np.linalg.norm(torso, axis=1)], 3
                 ),
             ),
         }

@@ -38,7 +38,8 @@ def main() -> None:
                     f"{memory_gb:.2f}",
                 ]
             )
-        stream, latencies = harlab.load_model(run).stream(), []
+        stream = harlab.load_model(run).stream()
+        latencies = []
     for sample in signal[:, :20_000].T:
         started = time.perf_counter()
         if len(stream.push(sample)):

@@ -28,12 +28,14 @@ from measuring import arguments, command, corpus, data_overrides, seconds, show
 
 
 def bare_torch(data: ActivityDataModule, settings: dict) -> None:
-    subjects, epochs = data.examples.subjects, settings["trainer"]["max_epochs"]
+    subjects = data.examples.subjects
+    epochs = settings["trainer"]["max_epochs"]
     for subject in np.unique(subjects):
         pipeline = Pipeline.unfitted(settings)
         data.use_fold(pipeline.preparation, np.flatnonzero(subjects != subject))
         (model := pipeline.model).bind(Signature.of(data.train, 0))
-        batches, optimizer = data.train_dataloader(), model.make_optimizer(model.parameters())
+        batches = data.train_dataloader()
+        optimizer = model.make_optimizer(model.parameters())
         schedule = model.make_schedule(optimizer, total_steps=epochs * len(batches))
         for _ in range(epochs):
             for x, _, y in batches:
@@ -45,7 +47,9 @@ def bare_torch(data: ActivityDataModule, settings: dict) -> None:
 
 
 def plain_scikit_learn(examples: Examples) -> None:
-    by_unit, y, subjects = examples.x.reshape(len(examples), 5, -1), examples.y, examples.subjects
+    by_unit = examples.x.reshape(len(examples), 5, -1)
+    y = examples.y
+    subjects = examples.subjects
     for units in (list(units) for size in range(1, 6) for units in combinations(range(5), size)):
         x = by_unit[:, units].reshape(len(y), -1)
         for tested in (subjects == subject for subject in np.unique(subjects)):
@@ -54,7 +58,9 @@ def plain_scikit_learn(examples: Examples) -> None:
 
 def main() -> None:
     options = arguments(__doc__, work=["mlp", "units"])
-    dsads, settings, rows = corpus(options.data, "dsads"), settings_for(), []
+    dsads = corpus(options.data, "dsads")
+    settings = settings_for()
+    rows = []
     data = ActivityDataModule(dsads, Pipeline.unfitted(settings).preparation, settings["batch_size"])
     works = {
         "mlp": (

@@ -20,8 +20,7 @@ def movement(times_s, step_hz=2.0, seed=None):
 
 def csv_text(header, *columns, separator=","):
     rows = zip(
-        *([cell if isinstance(cell, str) else f"{cell:.6f}" for cell in column] for column in columns),
-        strict=True,
+        *([cell if isinstance(cell, str) else f"{cell:.6f}" for cell in column] for column in columns), strict=True
     )
     return "".join(separator.join(row) + "\n" for row in [header, *rows])
 

@@ -79,15 +79,7 @@ def test_the_wheel_works_from_any_folder_with_the_users_own_model(tmp_path, tabl
         str(site / "harlab/conf")
         in subprocess.run([commands / "harlab-train", "--info", "searchpath"], **options).stdout
     )
-    arguments = [
-        "--config-dir",
-        "mine",
-        "model=means",
-        "data=table",
-        f"data.root={table}",
-        "logger=csv",
-        "run_dir=a",
-    ]
+    arguments = ["--config-dir", "mine", "model=means", "data=table", f"data.root={table}", "logger=csv", "run_dir=a"]
     subprocess.run([commands / "harlab-train", *arguments], **options)
     subprocess.run([commands / "harlab-evaluate", "run=a", "run_dir=b"], **options)
     first, second = (json.loads((tmp_path / "work" / name / "results.json").read_text()) for name in "ab")

@@ -48,13 +48,7 @@ def test_a_failed_job_loses_no_other_and_the_command_finishes_the_sweep(sweep, t
 
 
 def test_folds_as_cluster_jobs_add_up_to_one_run(sweep, train, tmp_path):
-    sweep(
-        "-m",
-        "model=naive_bayes",
-        "split.fold=range(2)",
-        "data.subjects=[s1,s2]",
-        "hydra/launcher=submitit_local",
-    )
+    sweep("-m", "model=naive_bayes", "split.fold=range(2)", "data.subjects=[s1,s2]", "hydra/launcher=submitit_local")
     assert (tmp_path / "out/predictions.csv").read_text() == train(
         "model=naive_bayes", "data.subjects=[s1,s2]"
     ).predictions
@@ -62,11 +56,7 @@ def test_folds_as_cluster_jobs_add_up_to_one_run(sweep, train, tmp_path):
 
 def test_dsads_has_31_unit_and_7_sensor_combinations(tmp_path):
     root = OmegaConf.create(settings_for("data=dsads", f"data.root={write_dsads(tmp_path)}"))
-    assert [choices.subsets(kind, _root_=root).count("[") for kind in ("units", "sensors", "subjects")] == [
-        31,
-        7,
-        3,
-    ]
+    assert [choices.subsets(kind, _root_=root).count("[") for kind in ("units", "sensors", "subjects")] == [31, 7, 3]
     assert choices.subsets("units", 2, 3, _root_=root).count("[") == 3 + 3 + 3 + 1
     root.data.units_as_placements = True
     assert choices.placements(_root_=root) == "torso,right_arm,left_arm,right_leg,left_leg,null"

@@ -73,9 +73,7 @@ def test_small_tiles_and_threads_change_nothing(monkeypatch):
 def test_independent_derivative_and_unequal_lengths():
     x = noise(5, 3, 20)
     np.testing.assert_allclose(
-        pairwise_dtw(x, mode="independent"),
-        sum(cdist_dtw(time_first(x[:, [c]])) ** 2 for c in range(3)),
-        rtol=1e-5,
+        pairwise_dtw(x, mode="independent"), sum(cdist_dtw(time_first(x[:, [c]])) ** 2 for c in range(3)), rtol=1e-5
     )
     ramps = np.array([[np.arange(10.0)], [3 * np.arange(10.0) + 7]])
     assert pairwise_dtw(ramps, derivative=True)[0, 1] == 8 * 2**2
@@ -95,10 +93,7 @@ def test_the_path_is_a_warping_with_the_stated_cost(n, m, band):
 
 @given(st.integers(1, 5), st.integers(1, 3), st.none() | st.integers(0, 4))
 def test_early_abandoning_keeps_the_neighbours_exact(k, channels, band):
-    x, y = (
-        noise(9, channels, 24),
-        noise(120, channels, 24) + np.linspace(-3, 3, 120, dtype="f")[:, None, None],
-    )
+    x, y = (noise(9, channels, 24), noise(120, channels, 24) + np.linspace(-3, 3, 120, dtype="f")[:, None, None])
     matrix = pairwise_dtw(x, y, band=band)
     indices, values = nearest_dtw(x, y, k, band=band)
     assert (indices == matrix.argsort(axis=1)[:, :k]).all()

@@ -16,22 +16,10 @@ def reference(x, rate_hz):
     products = signal.correlate(centred, centred)[n - 1 :] / np.arange(n, 0, -1)
     moments = [x.min(), x.max(), x.mean(), stats.skew(x), stats.kurtosis(x, fisher=False)]
     lags = [round(lag * n / 125) for lag in range(0, 51, 5)]
-    return [
-        *moments,
-        *magnitude[peaks],
-        *missing,
-        *np.fft.rfftfreq(n, 1 / rate_hz)[peaks],
-        *missing,
-        *products[lags],
-    ]
+    return [*moments, *magnitude[peaks], *missing, *np.fft.rfftfreq(n, 1 / rate_hz)[peaks], *missing, *products[lags]]
 
 
-@given(
-    st.integers(1, 4),
-    st.integers(3, 300),
-    st.sampled_from([0, 1e3]),
-    st.sampled_from([np.float32, np.float64]),
-)
+@given(st.integers(1, 4), st.integers(3, 300), st.sampled_from([0, 1e3]), st.sampled_from([np.float32, np.float64]))
 def test_it_agrees_with_scipy(channels, length, offset, dtype):
     windows = (np.random.default_rng(length).gamma(2, size=(3, channels, length)) + offset).astype(dtype)
     expected = [np.concatenate([reference(x.astype(float), 25) for x in window]) for window in windows]

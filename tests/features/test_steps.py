@@ -23,8 +23,7 @@ def applied(step, train, test=None):
 
 
 @pytest.mark.parametrize(
-    ("step", "reference"),
-    [(Scale("standard"), StandardScaler()), (Scale("minmax"), MinMaxScaler()), (Pca(3), PCA(3))],
+    ("step", "reference"), [(Scale("standard"), StandardScaler()), (Scale("minmax"), MinMaxScaler()), (Pca(3), PCA(3))]
 )
 def test_steps_agree_with_scikit_learn(step, reference):
     found = applied(step, examples(X[:60], LABELS[:60]), examples(X[60:], LABELS[60:]))

@@ -61,10 +61,7 @@ def test_other_data_is_matched_by_name_and_resampled(mlp_run, evaluate, tmp_path
 
 def test_a_timeline(mlp_run, evaluate, tmp_path):
     out = evaluate(
-        "task=predict",
-        f"run={mlp_run.path}",
-        f"input={write_day(tmp_path / 'day.csv')}",
-        "task.smoothing_s=3",
+        "task=predict", f"run={mlp_run.path}", f"input={write_day(tmp_path / 'day.csv')}", "task.smoothing_s=3"
     ).path
     assert pl.read_csv(out / "timeline.csv").columns == ["start_s", "end_s", "predicted", "confidence"]
     long = pl.read_csv(out / "bouts.csv").filter(pl.col("end_s") - pl.col("start_s") > 3)
@@ -101,9 +98,7 @@ def test_streaming_equals_the_batch(model, choice, rate_hz):
     parts = [stream.push(chunk) for chunk in np.split(signal, cuts, axis=1)]
     assert stream._buffer.shape[1] < 7 * rate_hz
     assert_frame_equal(
-        pl.concat([*parts, stream.flush()]),
-        model(choice).predict(Recording(signal, rate_hz, SIX[::-1])),
-        abs_tol=1e-4,
+        pl.concat([*parts, stream.flush()]), model(choice).predict(Recording(signal, rate_hz, SIX[::-1])), abs_tol=1e-4
     )
 
 

@@ -119,12 +119,7 @@ def test_another_pickle_is_not_opened(tmp_path, cache):
 
 def test_motionsense_adds_gravity_and_finds_the_subjects_beside_it(tmp_path, cache):
     (folder := tmp_path / "A_DeviceMotion_data/jog_9").mkdir(parents=True)
-    groups = {
-        "attitude": ["roll", "pitch", "yaw"],
-        "gravity": "xyz",
-        "rotationRate": "xyz",
-        "userAcceleration": "xyz",
-    }
+    groups = {"attitude": ["roll", "pitch", "yaw"], "gravity": "xyz", "rotationRate": "xyz", "userAcceleration": "xyz"}
     header = "," + ",".join(f"{group}.{axis}" for group, axes in groups.items() for axis in axes)
     (folder / "sub_3.csv").write_text(header + "\n0,9,9,9,0,1,0,4,5,6,0.5,0.25,0\n")
     (tmp_path / "data_subjects_info.csv").write_text("\ufeffcode,age,gender\n3,28,0\n")

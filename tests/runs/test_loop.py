@@ -32,11 +32,7 @@ def test_the_run_folder(mlp_run):
     assert mlp_run.predictions.startswith(
         "fold,subject,recording,start_s,end_s,label,predicted,confidence\ns1,s1,s1_stroll_0.csv,0.0,2.56,stroll,"
     )
-    assert [(fold["name"], fold["n_test"]) for fold in mlp_run.results["folds"]] == [
-        ("s1", 84),
-        ("s2", 84),
-        ("s3", 84),
-    ]
+    assert [(fold["name"], fold["n_test"]) for fold in mlp_run.results["folds"]] == [("s1", 84), ("s2", 84), ("s3", 84)]
     assert "hidden:" in (mlp_run.path / "config.yaml").read_text()
     assert "Confusion matrix" in mlp_run.page
     assert "http" not in mlp_run.page
@@ -46,10 +42,7 @@ def test_scores_agree_with_scikit_learn_when_a_class_is_missing(train, table, tm
     root = edited(table, tmp_path, lambda text: text.replace(",s1,march", ",s1,hop"))
     run = train(f"data.root={root}", "model=naive_bayes")
     rows, results = pl.read_csv(run.path / "predictions.csv"), run.results
-    for part, scores in [
-        (rows, results),
-        *((rows.filter(fold=fold["name"]), fold) for fold in results["folds"]),
-    ]:
+    for part, scores in [(rows, results), *((rows.filter(fold=fold["name"]), fold) for fold in results["folds"])]:
         assert scores["accuracy"] == pytest.approx(accuracy_score(part["label"], part["predicted"]))
         assert scores["macro_f1"] == pytest.approx(f1_score(part["label"], part["predicted"], average="macro"))
     assert (
@@ -108,9 +101,7 @@ def learned(part):
 )
 def test_nothing_of_the_test_subject_is_learned(train, table, tmp_path, choice):
     root = edited(
-        table,
-        tmp_path,
-        lambda text: text.replace(",s1,stroll", ",s1,amble").replace(",s1,march", ",s1,sprint"),
+        table, tmp_path, lambda text: text.replace(",s1,stroll", ",s1,amble").replace(",s1,march", ",s1,sprint")
     )
     for seed, path in enumerate(root.glob("s1_*")):
         write_recording(path, step_hz=1.6, seconds=27, seed=seed)
@@ -120,13 +111,7 @@ def test_nothing_of_the_test_subject_is_learned(train, table, tmp_path, choice):
             train(f"data.root={data}", "split.fold=s1", *choice.split()).path / "folds/s1/model.ckpt"
         )
         states.append(
-            learned(
-                [
-                    pipeline.preparation.state(),
-                    fitted_state(pipeline.model),
-                    dict(pipeline.model.state_dict()),
-                ]
-            )
+            learned([pipeline.preparation.state(), fitted_state(pipeline.model), dict(pipeline.model.state_dict())])
         )
     assert len(states[0]) > 100
     assert states[0] == states[1]
@@ -181,9 +166,7 @@ def test_shared_subjects_are_flagged(train, mlp_run):
 
 def test_names_stay_text(train, table, tmp_path):
     root = edited(
-        table,
-        tmp_path,
-        lambda text: text.replace(",s1,", ",../=cmd(),").replace(",march", ",=<script>$\\bad$[/x]"),
+        table, tmp_path, lambda text: text.replace(",s1,", ",../=cmd(),").replace(",march", ",=<script>$\\bad$[/x]")
     )
     run = train(f"data.root={root}", "model=cav", figures=True)
     assert "<script>" not in run.page

@@ -13,11 +13,7 @@ from generated import RATE_HZ, dataset, movement
 
 # Sample k holds k. Time jumps from 30 s to 100 s at sample 300.
 STREAM = Recording(
-    np.arange(600)[None],
-    10,
-    ["acc_x"],
-    intervals=[Interval(2, 20, "a"), Interval(20, 110, "b")],
-    restarts=[(300, 100)],
+    np.arange(600)[None], 10, ["acc_x"], intervals=[Interval(2, 20, "a"), Interval(20, 110, "b")], restarts=[(300, 100)]
 )
 
 

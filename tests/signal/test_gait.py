@@ -15,11 +15,7 @@ def test_smoothing_has_the_corrected_coefficients():
     rows = smooth(np.eye(5)).T
     np.testing.assert_allclose(
         rows[[1, 2, 4]],
-        [
-            np.array([2, 27, 12, -8, 2]) / 35,
-            np.array([-3, 12, 17, 12, -3]) / 35,
-            np.array([-1, 4, -6, 4, 69]) / 70,
-        ],
+        [np.array([2, 27, 12, -8, 2]) / 35, np.array([-3, 12, 17, 12, -3]) / 35, np.array([-1, 4, -6, 4, 69]) / 70],
     )
 
 

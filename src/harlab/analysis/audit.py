@@ -67,7 +67,8 @@ def audit(bouts: Segments) -> Audit:
     moments = []
     blocks: dict[str, str] = {}
     for recording in recordings:
-        signal, name = recording.signal[rows], recording.name
+        signal = recording.signal[rows]
+        name = recording.name
         low, high = signal.min(axis=1), signal.max(axis=1)
         moments.append((signal.sum(axis=1, dtype=float), np.square(signal, dtype=float).sum(axis=1), low, high))
         for row in np.flatnonzero(low == high):

@@ -74,11 +74,7 @@ def _row(run: FinishedRun) -> dict[str, object]:
     for metric in ("accuracy", "macro_f1"):
         values = np.array([subject[metric] for subject in results["per_subject"]])
         low, high = confidence_interval(values)
-        row |= {
-            f"subject_{metric}": values.mean(),
-            f"subject_{metric}_low": low,
-            f"subject_{metric}_high": high,
-        }
+        row |= {f"subject_{metric}": values.mean(), f"subject_{metric}_low": low, f"subject_{metric}_high": high}
     row["recording_accuracy"] = results["per_recording"]["accuracy"]
     row |= {key: results[key] for key in ("n_test", "fit_s", "predict_s")}
     if costs := [fold["cost_us"] for fold in results["folds"] if "cost_us" in fold]:
@@ -143,13 +139,7 @@ def _alike_but_for(runs: list[FinishedRun], key: str) -> Iterator[tuple[str, lis
 
 def _gaps(runs: list[FinishedRun], metric: str) -> pl.DataFrame:
     rows = [
-        (
-            name or a.results["model"],
-            a.results["protocol"],
-            a.results[metric],
-            b.results["protocol"],
-            b.results[metric],
-        )
+        (name or a.results["model"], a.results["protocol"], a.results[metric], b.results["protocol"], b.results[metric])
         for name, group in _alike_but_for(runs, "protocol")
         for a in group
         for b in group

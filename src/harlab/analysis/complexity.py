@@ -15,14 +15,7 @@ def complexity_table(bouts: Segments) -> pl.DataFrame:
         each = np.array([complexity(signal, bouts.rate_hz) for signal in signals])
         spread = variation(distances, np.arange(len(members))) if len(members) > 1 else None
         rows.append(
-            (
-                label,
-                len(members),
-                each.mean(),
-                (each / seconds).mean(),
-                spread,
-                spread and spread / seconds.mean(),
-            )
+            (label, len(members), each.mean(), (each / seconds).mean(), spread, spread and spread / seconds.mean())
         )
     measures = dict.fromkeys(["complexity", "complexity_per_s", "variation", "variation_per_s"], pl.Float64)
     return pl.DataFrame(rows, {"activity": pl.String, "recordings": pl.Int64, **measures}, orient="row")

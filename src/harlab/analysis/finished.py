@@ -49,7 +49,8 @@ def find_runs(paths: Sequence[str | Path]) -> tuple[list[FinishedRun], list[str]
     """The runs at or under the paths, and the keys that vary. Unfinished and untested runs are left out."""
     runs = []
     for path in dict.fromkeys(found for given in paths for found in _run_paths(Path(str(given)).expanduser())):
-        folder, file = RunFolder.existing(path), path / "results.json"
+        folder = RunFolder.existing(path)
+        file = path / "results.json"
         if not file.exists() or not (results := read_json(file))["complete"]:
             warn(f"Left out {path}, which is unfinished. Repeat its command to finish it.")
             continue
@@ -57,11 +58,7 @@ def find_runs(paths: Sequence[str | Path]) -> tuple[list[FinishedRun], list[str]
         if not results["n_test"]:
             warn(f"Left out {path}, which has no test.")
             continue
-        named = {
-            "data.name": results["data"],
-            "model.name": results["model"],
-            "protocol": results["protocol"],
-        }
+        named = {"data.name": results["data"], "model.name": results["model"], "protocol": results["protocol"]}
         runs.append(FinishedRun(folder, results, essential(folder.settings) | named))
     require(runs, "None of the runs has finished a test, so there is nothing to compare. Repeat their commands.")
     return runs, _assign_factors(runs)

@@ -35,7 +35,8 @@ def preprocess(x: np.ndarray, kind: str) -> np.ndarray:
     if kind == "raw":
         return x
     if kind == "unit_range":
-        low, span = x.min(axis=-1, keepdims=True), np.ptp(x, axis=-1, keepdims=True)
+        low = x.min(axis=-1, keepdims=True)
+        span = np.ptp(x, axis=-1, keepdims=True)
         return (2 * (x - low) - span) / np.where(span > 0, span, 1)
     return (x - x.mean(axis=-1, keepdims=True, dtype=float) if kind == "zero_mean" else z_scores(x)).astype(np.float32)
 
@@ -61,17 +62,15 @@ class Sequences:
         }
         lengths = [signal.shape[1] for signal in joined.values()]
         length = round(length_s * bouts.rate_hz) if length_s else min(lengths)
-        require(
-            4 <= length <= max(lengths),
-            f"Sequences of {length} samples cannot be compared. Change task.length_s.",
-        )
+        require(4 <= length <= max(lengths), f"Sequences of {length} samples cannot be compared. Change task.length_s.")
         if length < max(lengths) and not length_s:
             warn(
                 f"The sequences differ in length, so all were cut to the shortest, {length / bouts.rate_hz:g} s "
                 "(task.length_s)."
             )
         signals = {key: signal[:, :length] for key, signal in joined.items() if signal.shape[1] >= length}
-        subjects, activities = codes(bouts.table, "subject")[0], list(dict.fromkeys(bouts.table["label"]))
+        subjects = codes(bouts.table, "subject")[0]
+        activities = list(dict.fromkeys(bouts.table["label"]))
         require(
             len(subjects) > 1 and len(activities) > 1,
             "task=variability needs two subjects and two activities at least.",
@@ -138,7 +137,9 @@ def measure(
 
 
 def _jobs(sequences: Sequences, window_s: float, dtw_preprocessings: Sequence[str] | None) -> Iterator[_Job]:
-    signals, subjects, activities = sequences.signals, sequences.subjects, sequences.activities
+    signals = sequences.signals
+    subjects = sequences.subjects
+    activities = sequences.activities
     forms = [*product(PREPROCESSINGS, _LOCKSTEP), *product(dtw_preprocessings or (), ["dtw"])]
     for source, arrays in (("sequences", signals), ("features", sequences.feature_vectors(window_s))):
         for activity, form in product(activities, forms):
@@ -159,7 +160,9 @@ def _lockstep(x: np.ndarray, distance: str) -> np.ndarray:
 
 
 def _dtw(x: np.ndarray, a: np.ndarray, b: np.ndarray, cache: Cache) -> np.ndarray:
-    step, key, parts = max(1, _DTW_VALUES // x[0].size), digest(x), []
+    step = max(1, _DTW_VALUES // x[0].size)
+    key = digest(x)
+    parts = []
     for start in range(0, len(a), step):
         left, right = (x[rows[start : start + step]].reshape(-1, 1, x.shape[2]) for rows in (a, b))
         entry = cache.fetch("distances", (key, start, step), partial(_aligned, left, right))
@@ -175,10 +178,6 @@ def _table(job: _Job, a: np.ndarray, b: np.ndarray, values: np.ndarray, channel_
     channels = list(channel_names) if job.source == "sequences" else [""]
     values = values if job.source == "sequences" else values.mean(axis=1)
     names = np.array(list(job.members))
-    pairs = {
-        "a": names[a].repeat(len(channels)),
-        "b": names[b].repeat(len(channels)),
-        "channel": channels * len(a),
-    }
+    pairs = {"a": names[a].repeat(len(channels)), "b": names[b].repeat(len(channels)), "channel": channels * len(a)}
     constants = {key: pl.lit(getattr(job, key)) for key in ("study", "source", "preprocessing", "distance", "within")}
     return pl.DataFrame(pairs | {"value": values.ravel()}).with_columns(**constants)

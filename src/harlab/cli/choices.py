@@ -42,8 +42,7 @@ def placements(*, _root_: DictConfig) -> str:
     """``${placements:}``: each placement, then ``null`` for all of them mixed."""
     table = _recordings(_root_).table
     require(
-        "placement" in table.columns,
-        "This experiment needs several units, or a `placement` column in the manifest.",
+        "placement" in table.columns, "This experiment needs several units, or a `placement` column in the manifest."
     )
     return ",".join([*map(_quoted, table["placement"].drop_nulls().unique(maintain_order=True)), "null"])
 
@@ -60,7 +59,4 @@ def _recordings(config: Any) -> "Segments":
     from harlab.runs.settings import load_corpus
     from harlab.segments.windows import WholeRecordings
 
-    return load_corpus(
-        {"data": resolved(config.data), "cache_dir": config.cache_dir},
-        WholeRecordings(),
-    ).segments
+    return load_corpus({"data": resolved(config.data), "cache_dir": config.cache_dir}, WholeRecordings()).segments

@@ -27,7 +27,8 @@ def write_report(
 def show_results(folder: RunFolder, results: Results) -> None:
     if results["n_test"]:
         closing_table(results).show()
-        by_subject, by_recording = percent(results["subject_macro_f1"]), percent(results["per_recording"]["accuracy"])
+        by_subject = percent(results["subject_macro_f1"])
+        by_recording = percent(results["per_recording"]["accuracy"])
         say(f"Mean macro-F1 of subjects: {by_subject}%. Accuracy by recording: {by_recording}%.")
     else:
         say(f"Model: {folder.checkpoint(results['folds'][0]['name'])}")

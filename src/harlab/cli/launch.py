@@ -40,7 +40,9 @@ def launch(config_name: str, job: Callable[[DictConfig], None]) -> None:
 
 def _options_first(arguments: list[str]) -> list[str]:
     """Hydra refuses ``-m`` or ``--config-dir`` between overrides. Here they may stand anywhere."""
-    options, rest, remaining = [], [], iter(arguments)
+    options = []
+    rest = []
+    remaining = iter(arguments)
     for argument in remaining:
         if argument in ("--config-dir", "-cd"):
             options += [argument, next(remaining, "")]

@@ -35,13 +35,11 @@ def train(settings: dict[str, Any], briefly: bool = False) -> None:
         from harlab.report.tables import percent
         from harlab.runs.loop import Run
 
-    run, segments = Run(settings, corpus), corpus.segments
+    run = Run(settings, corpus)
+    segments = corpus.segments
     if not briefly:
         model, data, split = (settings[group]["name"] for group in ("model", "data", "split"))
-        say(
-            f"{model} on {data}, {split}: {run.folder.path}",
-            "bold",
-        )
+        say(f"{model} on {data}, {split}: {run.folder.path}", "bold")
         sizes = (
             (segments, corpus.segmenter.noun),
             (segments.channel_names, "channel"),

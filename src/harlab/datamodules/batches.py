@@ -25,7 +25,9 @@ class Batches:
     def __init__(self, examples: Examples, classes: Sequence[str], size: int, seed: int | None = None) -> None:
         y = np.searchsorted(np.array(classes, object), examples.classes)[examples.y]
         self.data = Batch(*map(torch.from_numpy, (examples.x, examples.lengths, y)))
-        self.size, self.seed, self.epoch = size, seed, 0
+        self.size = size
+        self.seed = seed
+        self.epoch = 0
 
     def _share(self) -> tuple[int, int]:
         if self.seed is not None and distributed.is_available() and distributed.is_initialized():
@@ -36,7 +38,8 @@ class Batches:
         return -(-(len(self.data.y) // self._share()[1]) // self.size)
 
     def __iter__(self) -> Iterator[Batch]:
-        n, (rank, processes) = len(self.data.y), self._share()
+        n = len(self.data.y)
+        rank, processes = self._share()
         order = np.arange(n) if self.seed is None else np.random.default_rng([self.seed, self.epoch]).permutation(n)
         own = torch.from_numpy(order[: n - n % processes][rank::processes].copy())
         for rows in own.tensor_split(len(self)):

@@ -34,7 +34,8 @@ class Corpus:
 
     def __init__(self, dataset: Dataset, selection: Selection, segmenter: Segmenter, cache: Cache) -> None:
         self.dataset, channel_names = selection.channels(dataset)
-        self.segmenter, self.cache = segmenter.for_channels(channel_names), cache
+        self.segmenter = segmenter.for_channels(channel_names)
+        self.cache = cache
         self._everything = self.segmenter.cut(self.dataset, channel_names)
         self.segments = self._everything.within(selection.bouts(self._everything.bouts))
         require(len(self.segments), segmenter.shortfall(self.segments.longest_unbroken_s()))

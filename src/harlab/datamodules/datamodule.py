@@ -24,7 +24,8 @@ class ActivityDataModule(LightningDataModule):
     def __init__(self, corpus: Corpus, preparation: Preparation, batch_size: int = 256) -> None:
         super().__init__()
         check_count("batch_size", batch_size)
-        self.corpus, self.batch_size = corpus, batch_size
+        self.corpus = corpus
+        self.batch_size = batch_size
         self.examples = corpus.examples(preparation.extractor)
         changes = preparation.augmentation
         self._copies = [

@@ -8,15 +8,7 @@ import numpy as np
 
 from harlab.distances import tiling
 from harlab.distances.hard_kernel import dtw_blocks
-from harlab.distances.inputs import (
-    Batch,
-    Group,
-    check_band,
-    check_memory,
-    check_result_fits,
-    grouped,
-    uniform,
-)
+from harlab.distances.inputs import Batch, Group, check_band, check_memory, check_result_fits, grouped, uniform
 from harlab.distances.lanes import Grid
 from harlab.distances.scalar_kernel import best_path
 from harlab.errors import check_choice, require
@@ -26,12 +18,7 @@ _QUERIES_AT_ONCE = 512
 
 
 def pairwise_dtw(
-    x: Batch,
-    y: Batch | None = None,
-    *,
-    band: int | None = None,
-    mode: str = "dependent",
-    derivative: bool = False,
+    x: Batch, y: Batch | None = None, *, band: int | None = None, mode: str = "dependent", derivative: bool = False
 ) -> np.ndarray:
     """DTW between every series of ``x`` and every series of ``y`` (or of ``x``), as ``(n, m)``.
 
@@ -114,7 +101,9 @@ def _nearest(x: np.ndarray, y: np.ndarray, k: int, band: int | None) -> tuple[np
 def slopes(series: np.ndarray) -> np.ndarray:
     """Keogh and Pazzani's estimate of the derivative, for every sample but the first and the last."""
     require(series.shape[-1] >= 3, "Derivative DTW needs series of at least three samples.")
-    before, here, after = series[..., :-2], series[..., 1:-1], series[..., 2:]
+    before = series[..., :-2]
+    here = series[..., 1:-1]
+    after = series[..., 2:]
     return np.ascontiguousarray((here - before + (after - before) / 2) / 2)
 
 

@@ -41,12 +41,16 @@ def dtw_blocks(xs: np.ndarray, ys: np.ndarray, pairs: np.ndarray, grid: Grid, li
     column, costs = vectors(grid.n_rows + 1, ys), vectors(ROWS * STRIP, ys)
     zero, infinity = filled(ys, 0), filled(ys, np.inf)
     for index in range(len(pairs)):
-        x, y, limit = xs[pairs[index, 0]], ys[pairs[index, 1]], limits[pairs[index, 0]]
+        x = xs[pairs[index, 0]]
+        y = ys[pairs[index, 1]]
+        limit = limits[pairs[index, 0]]
         column[:] = np.inf  # column[i + 1] is the cell to the left of the strip in row i
         column[0] = 0
         for j in range(0, grid.n_columns, STRIP):
             top, bottom = rows_of_strip(grid, j)
-            row, least, diagonal = (infinity, infinity, infinity, infinity), infinity, load(column, top)
+            row = (infinity, infinity, infinity, infinity)
+            least = infinity
+            diagonal = load(column, top)
             store(column, top, infinity)
             if grid.channels == 1 and within_band(grid, top, bottom, j):  # Costs this cheap are not worth storing.
                 samples = load_four(y, j, 1)

@@ -33,7 +33,8 @@ class Grid(NamedTuple):
         """The band widens by the difference in length, which keeps the last cell reachable."""
         n_rows, n_columns = x.shape[-1], y.shape[-1]
         radius = n_rows + n_columns if band is None else min(int(band), n_rows + n_columns)
-        ahead, behind = radius + max(0, n_columns - n_rows), radius + max(0, n_rows - n_columns)
+        ahead = radius + max(0, n_columns - n_rows)
+        behind = radius + max(0, n_rows - n_columns)
         return cls(n_rows, n_columns, x.shape[-2], ahead, behind)
 
 
@@ -44,7 +45,8 @@ def pack(series: np.ndarray, chosen: np.ndarray) -> np.ndarray:
     Spare lanes repeat the last series, so they never hold up an early abandon.
     """
     _, channels, length = series.shape
-    n_blocks, size = -(-len(chosen) // LANES), (length + STRIP - 1) * channels
+    n_blocks = -(-len(chosen) // LANES)
+    size = (length + STRIP - 1) * channels
     blocks = vectors(n_blocks * size, series).reshape(n_blocks, size, LANES)
     _move(series, chosen, blocks, True)
     return blocks
@@ -60,7 +62,8 @@ def unpack(blocks: np.ndarray, n: int, channels: int, length: int) -> np.ndarray
 @njit(nogil=True)
 def _move(series: np.ndarray, chosen: np.ndarray, blocks: np.ndarray, inwards: bool) -> None:
     _, channels, length = series.shape
-    flat, steps = series.reshape(-1), np.arange(LANES) * channels * LANES
+    flat = series.reshape(-1)
+    steps = np.arange(LANES) * channels * LANES
     starts = np.empty(LANES, np.int64)
     for index in range(len(blocks)):
         block = blocks[index].reshape(-1)
@@ -113,12 +116,7 @@ def add_squares(sums: Any, x: Any, y: Any) -> Any:
 
 @njit(forceinline=True)
 def load_four(array: np.ndarray, first: int, step: int) -> Any:
-    return (
-        load(array, first),
-        load(array, first + step),
-        load(array, first + 2 * step),
-        load(array, first + 3 * step),
-    )
+    return (load(array, first), load(array, first + step), load(array, first + 2 * step), load(array, first + 3 * step))
 
 
 @njit(forceinline=True)
@@ -136,7 +134,8 @@ def fill_costs(x: np.ndarray, y: np.ndarray, grid: Grid, first: int, stop: int, 
     for i in range(first, stop, 4):
         row0 = row1 = row2 = row3 = (zero, zero, zero, zero)
         for c in range(channels):
-            xs, ys = load_four(x, i * channels + c, channels), load_four(y, j * channels + c, channels)
+            xs = load_four(x, i * channels + c, channels)
+            ys = load_four(y, j * channels + c, channels)
             row0, row1 = add_squares(row0, xs[0], ys), add_squares(row1, xs[1], ys)
             row2, row3 = add_squares(row2, xs[2], ys), add_squares(row3, xs[3], ys)
         at = (i - first) * STRIP

@@ -25,10 +25,11 @@ def _pairwise(x: Batch, y: Batch | None, metric: str) -> np.ndarray:
     n, m = check_result_fits(x, y)
     left, right = uniform(x, y)
     require(
-        left.shape[2] == right.shape[2],
-        f"The lengths {left.shape[2]} and {right.shape[2]} differ. Use pairwise_dtw.",
+        left.shape[2] == right.shape[2], f"The lengths {left.shape[2]} and {right.shape[2]} differ. Use pairwise_dtw."
     )
-    left, right, out = left.reshape(n, -1), right.reshape(m, -1), np.empty((n, m))
+    left = left.reshape(n, -1)
+    right = right.reshape(m, -1)
+    out = np.empty((n, m))
     step = min(1024, max(1, _TILE_VALUES // left.shape[1]))
 
     def fill(corner: tuple[int, int]) -> None:

@@ -14,8 +14,7 @@ STRING_DISTANCES = ("mindist", "euclidean", "levenshtein", "dtw")
 def breakpoints(alphabet: int) -> np.ndarray:
     """The cuts that divide the standard normal distribution into equally likely parts."""
     require(
-        isinstance(alphabet, int) and 2 <= alphabet <= 255,
-        f"The alphabet must have 2 to 255 symbols, not {alphabet}.",
+        isinstance(alphabet, int) and 2 <= alphabet <= 255, f"The alphabet must have 2 to 255 symbols, not {alphabet}."
     )
     return ndtri(np.arange(1, alphabet) / alphabet)
 
@@ -24,7 +23,8 @@ def piecewise_means(series: np.ndarray, word_length: int) -> np.ndarray:
     """The means of equal parts of the last axis. A sample on a border is shared between its parts."""
     length = series.shape[-1]
     require(1 <= word_length <= length, f"A word must have 1 to {length} symbols, not {word_length}.")
-    edges, samples = np.linspace(0, length, word_length + 1), np.arange(length)[:, None]
+    edges = np.linspace(0, length, word_length + 1)
+    samples = np.arange(length)[:, None]
     shares = np.clip(np.minimum(samples + 1, edges[1:]) - np.maximum(samples, edges[:-1]), 0, None)
     return series @ (shares * word_length / length)
 

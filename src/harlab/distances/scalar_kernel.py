@@ -11,11 +11,13 @@ from harlab.distances.lanes import Grid
 @njit(nogil=True)
 def _row_costs(x: np.ndarray, y: np.ndarray, grid: Grid, i: int, costs: np.ndarray) -> tuple[int, int]:
     """Fill ``costs`` for the columns of row ``i`` that are inside the band, and return their range."""
-    first, stop = max(0, i - grid.behind), min(grid.n_columns, i + grid.ahead + 1)
+    first = max(0, i - grid.behind)
+    stop = min(grid.n_columns, i + grid.ahead + 1)
     inside = costs[first:stop]
     inside[:] = 0
     for c in range(grid.channels):
-        sample, others = np.float64(x[c, i]), y[c, first:stop]
+        sample = np.float64(x[c, i])
+        others = y[c, first:stop]
         for j in range(len(others)):
             inside[j] += (sample - others[j]) ** 2
     return first, stop
@@ -35,7 +37,8 @@ def _terms(up: float, left: float, diagonal: float, gamma: float) -> tuple[float
 @njit(nogil=True)
 def _soft_table(x: np.ndarray, y: np.ndarray, grid: Grid, gamma: float, n_kept: int) -> np.ndarray:
     """The last ``n_kept`` rows of the accumulated costs, as a ring, with a border above and to the left."""
-    table, costs = np.full((n_kept, grid.n_columns + 1), np.inf), np.empty(grid.n_columns)
+    table = np.full((n_kept, grid.n_columns + 1), np.inf)
+    costs = np.empty(grid.n_columns)
     table[0, 0] = 0
     for i in range(grid.n_rows):
         above, row = table[i % n_kept], table[(i + 1) % n_kept]
@@ -79,8 +82,10 @@ def soft_gradient(x: np.ndarray, y: np.ndarray, grid: Grid, gamma: float) -> tup
 @njit(cache=True, nogil=True)
 def best_path(x: np.ndarray, y: np.ndarray, grid: Grid) -> tuple[np.ndarray, float]:
     moves = np.zeros((grid.n_rows, grid.n_columns), np.uint8)  # 0 diagonal, 1 from above, 2 from the left
-    above, row = np.full(grid.n_columns + 1, np.inf), np.full(grid.n_columns + 1, np.inf)
-    above[0], costs = 0, np.empty(grid.n_columns)
+    above = np.full(grid.n_columns + 1, np.inf)
+    row = np.full(grid.n_columns + 1, np.inf)
+    above[0] = 0
+    costs = np.empty(grid.n_columns)
     for i in range(grid.n_rows):
         first, stop = _row_costs(x, y, grid, i, costs)
         row[first] = np.inf

@@ -86,14 +86,13 @@ def transpose(_: Any, source: Any, reads: Any, read_at: Any, target: Any, writes
             data, starts = (
                 context.make_array(signature.args[k])(context, builder, arguments[k]).data for k in (first, first + 1)
             )
-            base, kind = (
-                builder.gep(data, [arguments[first + 2]]),
-                context.get_value_type(Vector(source.dtype)),
-            )
+            base = builder.gep(data, [arguments[first + 2]])
+            kind = context.get_value_type(Vector(source.dtype))
             offsets = (builder.load(builder.gep(starts, [ir.IntType(32)(k)])) for k in range(LANES))
             return [builder.bitcast(builder.gep(base, [offset]), kind.as_pointer()) for offset in offsets]
 
-        square, half = [builder.load(row, align=4) for row in rows(0)], LANES // 2
+        square = [builder.load(row, align=4) for row in rows(0)]
+        half = LANES // 2
         weaves = [ir.Constant(_INTEGERS, [first + k // 2 + k % 2 * LANES for k in range(LANES)]) for first in (0, half)]
         for _ in range(half.bit_length()):  # log₂(LANES) perfect shuffles are a transposition
             square = [
@@ -143,7 +142,9 @@ zero_below = _lanewise(2, lambda builder, a, b: builder.select(builder.fcmp_orde
 multiply_add = _lanewise(3, lambda builder, *vectors: _call(builder, "fmuladd", *vectors))
 rounded = _lanewise(1, lambda builder, a: _call(builder, "rint", a))
 # For positive, normal float32 values: value = mantissa · 2^exponent, and ldexp(value, k) = value · 2^k.
-ldexp, exponent, mantissa = _lanewise(2, _ldexp), _lanewise(1, _exponent), _lanewise(1, _mantissa)
+ldexp = _lanewise(2, _ldexp)
+exponent = _lanewise(1, _exponent)
+mantissa = _lanewise(1, _mantissa)
 
 
 def _define_operator(symbol: Callable[[Any, Any], Any], instruction: str) -> None:

@@ -24,7 +24,8 @@ def _kernel(x: np.ndarray, y: np.ndarray, gamma: float, band: int | None) -> til
         return lambda tile: soft_dtw_blocks(tile.xs, tile.ys, tile.pairs, grid, gamma)
 
     def exact(tile: tiling.Tile) -> np.ndarray:
-        values, pairs = np.zeros(tile.used.shape), zip(tile.i[tile.used], tile.j[tile.used], strict=True)
+        values = np.zeros(tile.used.shape)
+        pairs = zip(tile.i[tile.used], tile.j[tile.used], strict=True)
         values[tile.used] = [soft_value(x[i], y[j], grid, gamma) for i, j in pairs]
         return values
 
@@ -51,7 +52,8 @@ def with_gradients(
     x: np.ndarray, y: np.ndarray, weights: np.ndarray, gamma: float, band: int | None
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Soft-DTW, and the gradients of Σ ``weights`` · soft-DTW: ``(n,)`` weights for pairs, ``(n, m)`` for all pairs."""
-    grid, rows = Grid.of(x, y, band), np.arange(len(x))
+    grid = Grid.of(x, y, band)
+    rows = np.arange(len(x))
     plan = tiling.listed_pairs(x, y, rows, rows) if weights.ndim == 1 else tiling.all_pairs(x, y)
 
     def places(tile: tiling.Tile) -> tuple[np.ndarray, ...]:
@@ -67,11 +69,9 @@ def with_gradients(
         return values, summed[:, : grid.n_rows].transpose(0, 2, 1), dy
 
     def exact(tile: tiling.Tile) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        values, dx, dy = (
-            np.zeros(tile.used.shape),
-            np.zeros_like(x[tile.x_rows]),
-            np.zeros_like(y[tile.y_rows]),
-        )
+        values = np.zeros(tile.used.shape)
+        dx = np.zeros_like(x[tile.x_rows])
+        dy = np.zeros_like(y[tile.y_rows])
         lane_weights = weights[places(tile)]
         for k, lane in np.argwhere(tile.used):
             values[k, lane], to_x, to_y = soft_gradient(x[tile.i[k, lane]], y[tile.j[k, lane]], grid, gamma)
@@ -84,7 +84,9 @@ def with_gradients(
     if not vectorised:
         n_bytes = 8 * grid.n_rows * grid.n_columns * min(len(plan), thread_count())
         check_memory(n_bytes, f"The gradient through {grid.n_rows:,} × {grid.n_columns:,} cells")
-    out, dx, dy = np.empty(weights.shape), np.zeros(x.shape, x.dtype), np.zeros(y.shape, y.dtype)
+    out = np.empty(weights.shape)
+    dx = np.zeros(x.shape, x.dtype)
+    dy = np.zeros(y.shape, y.dtype)
     for tile, (values, *parts) in tiling.run(plan, in_lanes if vectorised else exact):
         out[tuple(index[tile.used] for index in places(tile))] = values[tile.used]
         for total, series, part in zip((dx, dy), (tile.x_rows, tile.y_rows), parts, strict=True):

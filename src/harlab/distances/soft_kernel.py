@@ -38,10 +38,12 @@ def _cell(power: Any, up: Any, left: Any, diagonal: Any, shares: Any, at: int) -
     """The next (mantissa, exponent). If ``shares`` is an array, it gets each neighbour's part in the sum."""
     power = maximum(power, filled(power, NEVER))
     whole = rounded(power)
-    fraction, factor = power - whole, filled(power, 0)
+    fraction = power - whole
+    factor = filled(power, 0)
     for coefficient in _TAYLOR:
         factor = multiply_add(factor, fraction, filled(power, coefficient))
-    top, floor = maximum(maximum(up[1], diagonal[1]), left[1]), filled(power, _NEGLIGIBLE_BITS)
+    top = maximum(maximum(up[1], diagonal[1]), left[1])
+    floor = filled(power, _NEGLIGIBLE_BITS)
     from_up = ldexp(up[0], maximum(up[1] - top, floor))
     from_left = ldexp(left[0], maximum(left[1] - top, floor))
     from_diagonal = ldexp(diagonal[0], maximum(diagonal[1] - top, floor))
@@ -63,7 +65,8 @@ def _shares_of_row(grid: Grid, i: int, j: int) -> int:
 @njit(nogil=True)
 def _forward(x: np.ndarray, y: np.ndarray, grid: Grid, gamma: float, scratch: Any, shares: Any) -> np.ndarray:
     mantissas, exponents, costs = scratch
-    scale, never = filled(y, -1 / (gamma * math.log(2))), (filled(y, 1), filled(y, NEVER))
+    scale = filled(y, -1 / (gamma * math.log(2)))
+    never = (filled(y, 1), filled(y, NEVER))
     mantissas[:] = 1
     exponents[:] = NEVER
     exponents[0] = 0
@@ -77,7 +80,8 @@ def _forward(x: np.ndarray, y: np.ndarray, grid: Grid, gamma: float, scratch: An
             stop = min(first + ROWS, bottom)
             fill_costs(x, y, grid, first, stop, j, costs)
             for i in range(first, stop):
-                cost, at = load_four(costs, (i - first) * STRIP, 1), _shares_of_row(grid, i, j)
+                cost = load_four(costs, (i - first) * STRIP, 1)
+                at = _shares_of_row(grid, i, j)
                 left = load(mantissas, i + 1), load(exponents, i + 1)
                 above_a, above_b, above_c = a, b, c
                 a = _cell(cost[0] * scale, a, left, diagonal, shares, at)
@@ -89,7 +93,8 @@ def _forward(x: np.ndarray, y: np.ndarray, grid: Grid, gamma: float, scratch: An
                 diagonal = left
     store_four(costs, 0, (a[0], b[0], c[0], d[0]))
     store_four(costs, STRIP, (a[1], b[1], c[1], d[1]))
-    last, values = (grid.n_columns - 1) % STRIP, np.empty(LANES)
+    last = (grid.n_columns - 1) % STRIP
+    values = np.empty(LANES)
     for lane in range(LANES):
         values[lane] = -gamma * (math.log(np.float64(costs[last, lane])) + costs[STRIP + last, lane] * math.log(2))
     return values
@@ -103,7 +108,8 @@ def _scratch(grid: Grid, like: np.ndarray) -> Any:
 @njit(cache=True, nogil=True)
 def soft_dtw_blocks(xs: np.ndarray, ys: np.ndarray, pairs: np.ndarray, grid: Grid, gamma: float) -> np.ndarray:
     """Soft-DTW of ``xs[a]`` and ``ys[b]`` for each row (a, b) of ``pairs``, as ``(len(pairs), LANES)``."""
-    out, scratch = np.empty((len(pairs), LANES)), _scratch(grid, ys)
+    out = np.empty((len(pairs), LANES))
+    scratch = _scratch(grid, ys)
     for index in range(len(pairs)):
         out[index] = _forward(xs[pairs[index, 0]], ys[pairs[index, 1]], grid, gamma, scratch, None)
     return out
@@ -125,8 +131,10 @@ def gradient_blocks(
     out = np.empty((len(pairs), LANES))
     dxs = vectors(len(xs) * xs.shape[1], ys).reshape(len(xs), xs.shape[1], LANES)
     dys = vectors(len(ys) * ys.shape[1], ys).reshape(ys.shape)
-    scratch, shares = _scratch(grid, ys), vectors(grid.n_rows * (grid.n_columns + STRIP) * 3, ys)
-    from_right, alignment = vectors(grid.n_rows + 1, ys), vectors(grid.n_rows * STRIP, ys)
+    scratch = _scratch(grid, ys)
+    shares = vectors(grid.n_rows * (grid.n_columns + STRIP) * 3, ys)
+    from_right = vectors(grid.n_rows + 1, ys)
+    alignment = vectors(grid.n_rows * STRIP, ys)
     for index in range(len(pairs)):
         a, b = pairs[index]
         out[index] = _forward(xs[a], ys[b], grid, gamma, scratch, shares)
@@ -143,22 +151,17 @@ def _align_strip(
 ) -> tuple[int, int]:
     """Pass each cell's part in the alignment back to its neighbours. Returns the rows that have any."""
     top, bottom = rows_of_strip(grid, j)
-    zero, tiny, twice = filled(weight, 0), filled(weight, _NEGLIGIBLE_SHARE), weight + weight
+    zero = filled(weight, 0)
+    tiny = filled(weight, _NEGLIGIBLE_SHARE)
+    twice = weight + weight
     last = grid.n_columns - 1 - j
-    below = (
-        filled(weight, last == 0),
-        filled(weight, last == 1),
-        filled(weight, last == 2),
-        filled(weight, last == 3),
-    )
+    below = (filled(weight, last == 0), filled(weight, last == 1), filled(weight, last == 2), filled(weight, last == 3))
     corner = zero
     for i in range(bottom - 1, top - 1, -1):
         at = _shares_of_row(grid, i, j)
-        up, left, diagonal = (
-            load_four(shares, at, 1),
-            load_four(shares, at + STRIP, 1),
-            load_four(shares, at + 2 * STRIP, 1),
-        )
+        up = load_four(shares, at, 1)
+        left = load_four(shares, at + STRIP, 1)
+        diagonal = load_four(shares, at + 2 * STRIP, 1)
         d = zero_below(below[3] + load(from_right, i + 1), tiny)
         c = zero_below(multiply_add(d, left[3], below[2]), tiny)
         b = zero_below(multiply_add(c, left[2], below[1]), tiny)
@@ -205,9 +208,11 @@ def _accumulate(
     for first in range(top, bottom, ROWS):
         for channel in range(channels):
             column = j * channels + channel
-            ys, (a, b, c, d) = load_four(y, column, channels), load_four(dy, column, channels)
+            ys = load_four(y, column, channels)
+            a, b, c, d = load_four(dy, column, channels)
             for i in range(first, min(first + ROWS, bottom)):
-                row, part = i * channels + channel, load_four(alignment, i * STRIP, 1)
+                row = i * channels + channel
+                part = load_four(alignment, i * STRIP, 1)
                 sample = load(x, row)
                 p, q = part[0] * (sample - ys[0]), part[1] * (sample - ys[1])
                 r, s = part[2] * (sample - ys[2]), part[3] * (sample - ys[3])

@@ -21,8 +21,7 @@ def soft_dtw_of_tensors(
 ) -> Tensor:
     check_shapes(x.shape, y.shape)
     require(
-        crossed or len(x) == len(y),
-        f"x has {len(x)} series and y has {len(y)}. For all pairs, use pairwise_soft_dtw.",
+        crossed or len(x) == len(y), f"x has {len(x)} series and y has {len(y)}. For all pairs, use pairwise_soft_dtw."
     )
     dtype = torch.promote_types(torch.promote_types(x.dtype, y.dtype), torch.float32)
     x, y = x.to(dtype), y.to(dtype)
@@ -80,11 +79,9 @@ class _AllPairs(torch.autograd.Function):
 
 def in_plain_torch(x: Tensor, y: Tensor, gamma: float, band: int | None, crossed: bool) -> Tensor:
     """For any device. Tiles are recomputed in the backward pass, which bounds the memory."""
-    require(
-        x.isfinite().all() and y.isfinite().all(),
-        "x or y holds NaN or infinity. Fill or remove those samples.",
-    )
-    grid, n_pairs = Grid.of(x, y, band), len(x) * len(y) if crossed else len(x)
+    require(x.isfinite().all() and y.isfinite().all(), "x or y holds NaN or infinity. Fill or remove those samples.")
+    grid = Grid.of(x, y, band)
+    n_pairs = len(x) * len(y) if crossed else len(x)
 
     def tile(x: Tensor, y: Tensor, pairs: Tensor) -> Tensor:
         i, j = (pairs // len(y), pairs % len(y)) if crossed else (pairs, pairs)

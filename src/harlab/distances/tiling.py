@@ -78,14 +78,7 @@ def crossed(x: np.ndarray, y: np.ndarray, upper: bool = False) -> Plan:
         b, a = np.nonzero((x_rows <= lanes_j[:, -1:]) | (not upper))  # a block stays in cache while the xs pass
         i = x_rows[a].repeat(LANES).reshape(-1, LANES)
         return Tile(
-            pack_shared(x[x_rows]),
-            pack(y, y_rows),
-            np.stack([a, b], axis=1),
-            i,
-            lanes_j[b],
-            used[b],
-            x_rows,
-            y_rows,
+            pack_shared(x[x_rows]), pack(y, y_rows), np.stack([a, b], axis=1), i, lanes_j[b], used[b], x_rows, y_rows
         )
 
     n_blocks = -(-len(y) // LANES)

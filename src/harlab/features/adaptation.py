@@ -21,7 +21,8 @@ class Adaptation(Step):
     strength: float
 
     def fit(self, train: Examples) -> None:
-        self.mean_, self.deviation_ = train.x.mean(axis=0), train.x.std(axis=0)
+        self.mean_ = train.x.mean(axis=0)
+        self.deviation_ = train.x.std(axis=0)
 
     def transform(self, examples: Examples) -> Examples:
         x = np.empty_like(examples.x)

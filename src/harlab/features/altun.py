@@ -28,7 +28,9 @@ FEATURES = (
     *(f"frequency{k + 1}" for k in range(N_PEAKS)),
     *(f"autocorrelation{k}" for k in range(N_LAGS)),
 )
-_PEAKS, _FREQUENCIES, _LAGS = 5, 5 + N_PEAKS, 5 + 2 * N_PEAKS
+_PEAKS = 5
+_FREQUENCIES = 5 + N_PEAKS
+_LAGS = 5 + 2 * N_PEAKS
 _CHUNK_VALUES = 1 << 17
 
 
@@ -125,7 +127,9 @@ def _centre_and_describe(series: np.ndarray, lags: np.ndarray, rounding: float, 
 @njit(cache=True, nogil=True)
 def _strongest_peaks(spectra: np.ndarray, bin_hz: float, out: np.ndarray) -> None:
     n_bins = spectra.shape[1]
-    power, heights, bins = np.empty(n_bins), np.empty(n_bins), np.empty(n_bins, np.int64)
+    power = np.empty(n_bins)
+    heights = np.empty(n_bins)
+    bins = np.empty(n_bins, np.int64)
     for row in range(len(spectra)):
         spectrum, features = spectra[row], out[row]
         for k in range(n_bins):

@@ -45,10 +45,9 @@ def inertial_scale(segments: Segments) -> tuple[np.ndarray, np.ndarray]:
     means, variances = np.array(moments).transpose(1, 0, 2)
     overall = np.average(means, axis=0, weights=segments.lengths)
     spread = np.sqrt(np.average(variances + np.square(means - overall), axis=0, weights=segments.lengths))
-    mean, deviation = np.zeros((len(overall), 1), np.float32), np.ones((len(overall), 1), np.float32)
+    mean = np.zeros((len(overall), 1), np.float32)
+    deviation = np.ones((len(overall), 1), np.float32)
     rows = inertial_rows(segments.channel_names)
-    mean[rows, 0], deviation[rows, 0] = (
-        overall[rows],
-        np.where(spread > 1e-6 * abs(overall) + 1e-20, spread, 1)[rows],
-    )
+    mean[rows, 0] = overall[rows]
+    deviation[rows, 0] = np.where(spread > 1e-6 * abs(overall) + 1e-20, spread, 1)[rows]
     return mean, deviation

@@ -45,11 +45,7 @@ class ChenShenFeatures(Extractor):
         statistics = np.stack([mean, centred.std(axis=2), high - low, _wavelet_energy(centred)], axis=2)
         blocks = np.concatenate([statistics, abs(centred @ basis)], axis=2).reshape(len(x), -1)
         return np.column_stack(
-            [
-                blocks,
-                *(correlation(x[:, a], x[:, b]) for a, b in _axis_pairs(channel_names)),
-                np.ptp(x, axis=2),
-            ]
+            [blocks, *(correlation(x[:, a], x[:, b]) for a, b in _axis_pairs(channel_names)), np.ptp(x, axis=2)]
         )
 
 
@@ -81,10 +77,8 @@ class Templates(Step):
         for group in groups:
             scaled = [series / self.deviation_ for series in group]
             templates.append(scaled[int(pairwise_dtw(scaled).sum(axis=1).argmin())])
-        self.templates_, self.lengths_ = (
-            np.concatenate(templates, axis=1),
-            np.array([t.shape[1] for t in templates]),
-        )
+        self.templates_ = np.concatenate(templates, axis=1)
+        self.lengths_ = np.array([t.shape[1] for t in templates])
 
     def transform(self, examples: Examples) -> Examples:
         if not len(self.lengths_):

@@ -46,25 +46,24 @@ def convolve(standardised: np.ndarray, kernels: Kernels) -> np.ndarray:
     n, _, length = standardised.shape
     out = np.empty((n, len(kernels.taps), len(SUMMARIES)), np.float32)
     margin = length + _TAPS
-    padded, z = np.zeros(length + 2 * margin, np.float32), np.empty(length, np.float32)
+    padded = np.zeros(length + 2 * margin, np.float32)
+    z = np.empty(length, np.float32)
     mixed = padded[margin : margin + length]
     for i in range(n):
         window = standardised[i]
         for k in range(len(kernels.taps)):
-            a, b, c = (
-                window[kernels.channels[k, 0]],
-                window[kernels.channels[k, 1]],
-                window[kernels.channels[k, 2]],
-            )
-            p, q, r = kernels.mixing[k, 0], kernels.mixing[k, 1], kernels.mixing[k, 2]
+            a = window[kernels.channels[k, 0]]
+            b = window[kernels.channels[k, 1]]
+            c = window[kernels.channels[k, 2]]
+            p = kernels.mixing[k, 0]
+            q = kernels.mixing[k, 1]
+            r = kernels.mixing[k, 2]
             for t in range(length):
                 mixed[t] = p * a[t] + q * b[t] + r * c[t]
             z[:] = 0
             for tap in range(_TAPS):
-                shifted, weight = (
-                    padded[margin + (tap - _TAPS // 2) * kernels.dilations[k] :],
-                    kernels.taps[k, tap],
-                )
+                shifted = padded[margin + (tap - _TAPS // 2) * kernels.dilations[k] :]
+                weight = kernels.taps[k, tap]
                 for t in range(length):
                     z[t] += weight * shifted[t]
             squares = sizes = signed = above = np.float32(0)
@@ -76,6 +75,8 @@ def convolve(standardised: np.ndarray, kernels: Kernels) -> np.ndarray:
             threshold = kernels.thresholds[k] * size
             for t in range(length):
                 above += np.float32(z[t] > threshold)
-            out[i, k, 0], out[i, k, 1] = np.log(size + 0.01), above / length
-            out[i, k, 2], out[i, k, 3] = sizes / length / size, signed / length / size**2
+            out[i, k, 0] = np.log(size + 0.01)
+            out[i, k, 1] = above / length
+            out[i, k, 2] = sizes / length / size
+            out[i, k, 3] = signed / length / size**2
     return out.reshape(n, -1)

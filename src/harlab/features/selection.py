@@ -26,10 +26,8 @@ class KsSelection(Step):
         members = [train.x[train.y == label].astype(float) for label in range(len(train.classes))]
         with np.errstate(divide="ignore", invalid="ignore"):
             tests = [ks_2samp(a, b, method="asymp").pvalue for a, b in combinations(members, 2)]
-        self.p_values_, self.names_ = (
-            np.nan_to_num(tests, nan=1).reshape(-1, len(train.names)),
-            np.array(train.names),
-        )
+        self.p_values_ = np.nan_to_num(tests, nan=1).reshape(-1, len(train.names))
+        self.names_ = np.array(train.names)
         worst = self.p_values_.max(axis=0, initial=0)
         self.kept_ = np.flatnonzero(worst < self.alpha)
         if not len(self.kept_):

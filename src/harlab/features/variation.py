@@ -33,13 +33,9 @@ def variation(distances: np.ndarray, members: np.ndarray) -> float:
 def activities(bouts: Segments) -> Iterator[tuple[str, np.ndarray, list[np.ndarray], np.ndarray]]:
     """Each label, its rows, their signals, and their distances once resampled to the dataset's median length."""
     mean, deviation = inertial_scale(bouts)
-    labels, length = bouts.table["label"].to_numpy(), max(2, int(np.median(bouts.lengths)))
+    labels = bouts.table["label"].to_numpy()
+    length = max(2, int(np.median(bouts.lengths)))
     for label in dict.fromkeys(labels):
         rows = np.flatnonzero(labels == label)
         signals = [body_signal((bouts.signal(row) - mean) / deviation, bouts.channel_names) for row in rows]
-        yield (
-            label,
-            rows,
-            signals,
-            pairwise_euclidean(np.array([stretch(signal, length) for signal in signals])),
-        )
+        yield (label, rows, signals, pairwise_euclidean(np.array([stretch(signal, length) for signal in signals])))

@@ -22,11 +22,13 @@ class GaussianMixtures(_Scoring):
     """A mixture for each class. A small class gets fewer components, and a ridge keeps covariances regular."""
 
     def __init__(self, n_components: int = 1, random_state: int | None = None) -> None:
-        self.n_components, self.random_state = n_components, random_state
+        self.n_components = n_components
+        self.random_state = random_state
 
     def fit(self, x: np.ndarray, y: np.ndarray) -> Self:
         self.classes_, sizes = np.unique(y, return_counts=True)
-        self.log_priors_, self.mixtures_ = np.log(sizes / len(y)), []
+        self.log_priors_ = np.log(sizes / len(y))
+        self.mixtures_ = []
         ridge = 1e-4 * float(x.var(axis=0).mean()) + 1e-12
         for label, size in zip(self.classes_, sizes, strict=True):
             mixture = GaussianMixture(min(self.n_components, size), reg_covar=ridge, random_state=self.random_state)
@@ -42,7 +44,8 @@ class Dissimilarities(_Scoring):
     """A linear discriminant on the distances to training prototypes, which are drawn at random."""
 
     def __init__(self, n_prototypes: int = 200, random_state: int | None = None) -> None:
-        self.n_prototypes, self.random_state = n_prototypes, random_state
+        self.n_prototypes = n_prototypes
+        self.random_state = random_state
 
     def fit(self, x: np.ndarray, y: np.ndarray) -> Self:
         chosen = np.random.default_rng(self.random_state).permutation(len(x))[: min(self.n_prototypes, len(x) // 2)]
@@ -64,7 +67,8 @@ class NaiveBayesTree(_Scoring):
     """
 
     def __init__(self, min_leaf_share: float = 0.05, random_state: int | None = None) -> None:
-        self.min_leaf_share, self.random_state = min_leaf_share, random_state
+        self.min_leaf_share = min_leaf_share
+        self.random_state = random_state
 
     def fit(self, x: np.ndarray, y: np.ndarray) -> Self:
         smallest = max(30, round(self.min_leaf_share * len(x)))
@@ -72,12 +76,14 @@ class NaiveBayesTree(_Scoring):
             criterion="entropy", min_samples_leaf=smallest, random_state=self.random_state
         )
         leaf = self.tree_.fit(x, y).apply(x)
-        self.classes_, self.leaves_ = self.tree_.classes_, np.unique(leaf)
+        self.classes_ = self.tree_.classes_
+        self.leaves_ = np.unique(leaf)
         self.models_ = [GaussianNB(var_smoothing=1e-3).fit(x[leaf == one], y[leaf == one]) for one in self.leaves_]
         return self
 
     def decision_function(self, x: np.ndarray) -> np.ndarray:
-        scores, leaf = np.full((len(x), len(self.classes_)), -np.inf), self.tree_.apply(x)
+        scores = np.full((len(x), len(self.classes_)), -np.inf)
+        leaf = self.tree_.apply(x)
         for one, model in zip(self.leaves_, self.models_, strict=True):
             if len(rows := np.flatnonzero(leaf == one)):
                 columns = np.searchsorted(self.classes_, model.classes_)
@@ -89,7 +95,9 @@ class WarpedNeighbour(ClassifierMixin, BaseEstimator):
     """The nearest neighbour under DTW, with each feature vector read as a sequence."""
 
     def fit(self, x: np.ndarray, y: np.ndarray) -> Self:
-        self.vectors_, self.labels_, self.classes_ = x, y, np.unique(y)
+        self.vectors_ = x
+        self.labels_ = y
+        self.classes_ = np.unique(y)
         return self
 
     def predict(self, x: np.ndarray) -> np.ndarray:

@@ -26,7 +26,8 @@ class Signature:
 
     @classmethod
     def of(cls, train: Examples, seed: int) -> "Signature":
-        channel_names, rate_hz = list(train.segments.channel_names), train.segments.rate_hz
+        channel_names = list(train.segments.channel_names)
+        rate_hz = train.segments.rate_hz
         return cls(train.classes, channel_names, rate_hz, list(train.names), int(train.lengths.max()), seed)
 
 
@@ -77,7 +78,8 @@ class Recogniser(LightningModule):
         self.eval()
         self.check_lengths(examples)
         width = len(examples.names) or len(self.signature.channel_names) * int(examples.lengths.max())
-        step, parts = max(1, self.values_per_batch // width), []
+        step = max(1, self.values_per_batch // width)
+        parts = []
         for start in range(0, len(examples), step):
             batch = examples.take(slice(start, start + step))
             x, lengths = (torch.as_tensor(array, device=self.device) for array in (batch.x, batch.lengths))

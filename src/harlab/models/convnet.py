@@ -21,7 +21,9 @@ class ConvNet(SignalNetwork):
         self, widths: Sequence[int] = (64, 64, 128, 128), size: int = 5, dropout: float = 0.2, **training: Any
     ) -> None:
         super().__init__(**training)
-        self.widths, self.size, self.dropout = widths, size, dropout
+        self.widths = widths
+        self.size = size
+        self.dropout = dropout
 
     def build(self) -> None:
         widths = [len(self.signature.channel_names), *self.widths]

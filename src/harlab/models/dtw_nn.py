@@ -39,21 +39,25 @@ class DtwNeighbours(OnePassModel):
         super().__init__()
         check_count("model.k", k)
         require(
-            barycentres is None or barycentres >= 1,
-            f"model.barycentres must be at least 1 or null, not {barycentres}.",
+            barycentres is None or barycentres >= 1, f"model.barycentres must be at least 1 or null, not {barycentres}."
         )
         check_choice("model.distance", distance, ["dtw", "independent", "soft"])
         check_gamma(gamma)
         check_band(band)
-        self.k, self.distance, self.gamma, self.band = k, distance, gamma, band
-        self.derivative, self.barycentres = derivative, barycentres
+        self.k = k
+        self.distance = distance
+        self.gamma = gamma
+        self.band = band
+        self.derivative = derivative
+        self.barycentres = barycentres
 
     def build(self) -> None:
         self.scale = ChannelScale(len(self.signature.channel_names))
 
     def learn(self, train: Examples) -> None:
         self.scale.fit(train.x)
-        self.references_, self.labels_ = self._compared(train.x), train.y
+        self.references_ = self._compared(train.x)
+        self.labels_ = train.y
         if self.barycentres:
             members = [self.references_[train.y == label] for label in range(self.n_classes)]
             groups = [
@@ -71,7 +75,8 @@ class DtwNeighbours(OnePassModel):
 
     def _barycentre(self, signals: np.ndarray) -> np.ndarray:
         """The series with the least mean divergence from the group, sought from its most central member."""
-        members, centre = torch.from_numpy(signals), torch.tensor(signals[:1], requires_grad=True)
+        members = torch.from_numpy(signals)
+        centre = torch.tensor(signals[:1], requires_grad=True)
         optimizer = torch.optim.LBFGS([centre], max_iter=_BARYCENTRE_STEPS, line_search_fn="strong_wolfe")
 
         def loss() -> torch.Tensor:

@@ -39,7 +39,9 @@ class Ensemble(OnePassModel):
             0.01 <= shrinkage <= 1 and penalty >= 0.001 and trees >= 0,
             "model.shrinkage must be from 0.01 to 1, model.penalty from 0.001 and model.trees from 0.",
         )
-        self.shrinkage, self.penalty, self.trees = shrinkage, penalty, trees
+        self.shrinkage = shrinkage
+        self.penalty = penalty
+        self.trees = trees
 
     def build(self) -> None:
         names = self.signature.feature_names
@@ -60,28 +62,28 @@ class Ensemble(OnePassModel):
         return np.array([*scores, np.log(votes)], float)
 
     def _forests(self, x: np.ndarray, y: np.ndarray) -> list[ExtraTreesClassifier]:
-        forest, seed = ExtraTreesClassifier(self.trees, min_samples_leaf=2), self.signature.seed + len(self.forests_)
+        forest = ExtraTreesClassifier(self.trees, min_samples_leaf=2)
+        seed = self.signature.seed + len(self.forests_)
         return [fit_estimator(forest, x[:, : self.n_designed], y, seed)] if self.trees else []
 
     def learn(self, train: Examples) -> None:
-        x, y, part = train.x, train.y, self._parts(train)
+        x = train.x
+        y = train.y
+        part = self._parts(train)
         thirds = [part == k for k in np.unique(part)]
         require(len(thirds) > 1, "model=ensemble needs two subjects, or two segments of a class. Add data.")
         moments = [Moments.of(x[third], y[third], self.n_classes) for third in thirds]
         total = Moments(*(reduce(np.add, values) for values in zip(*moments, strict=True)))
         self.discriminants_ = self._discriminants(total)
         self.forests_: list[ExtraTreesClassifier] = []
-        scores, known = (
-            np.empty((len(self.discriminants_) + 1, len(x), self.n_classes)),
-            np.empty((len(x), self.n_classes), bool),
-        )
+        scores = np.empty((len(self.discriminants_) + 1, len(x), self.n_classes))
+        known = np.empty((len(x), self.n_classes), bool)
         for third, own in zip(thirds, moments, strict=True):
-            rest, forests = total.without(own), self._forests(x[~third], y[~third])
+            rest = total.without(own)
+            forests = self._forests(x[~third], y[~third])
             self.forests_ += forests
-            scores[:, third], known[third] = (
-                self._members(x[third], self._discriminants(rest), forests),
-                rest.counts > 0,
-            )
+            scores[:, third] = self._members(x[third], self._discriminants(rest), forests)
+            known[third] = rest.counts > 0
         usable = known[np.arange(len(y)), y]  # a class that only the held-out subjects have tells nothing
         self.weights_ = stacking_weights(scores[:, usable], y[usable], known[usable])
 

@@ -20,7 +20,8 @@ class Estimator(OnePassModel):
 
     def __init__(self, estimator: Any, votes_only: bool = False) -> None:
         super().__init__()
-        self.estimator, self.votes_only = estimator, votes_only
+        self.estimator = estimator
+        self.votes_only = votes_only
 
     def learn(self, train: Examples) -> None:
         self.estimator_ = fit_estimator(self.estimator, train.x, train.y, self.signature.seed)

@@ -30,12 +30,10 @@ class CheapMetric(Thresholds):
     ) -> None:
         super().__init__()
         check_choice("metric", metric, [*METRICS, *(f"sax_{name}" for name in STRING_DISTANCES)])
-        self.metric, self.word_length, self.alphabet, self.per_window = (
-            metric,
-            word_length,
-            alphabet,
-            per_window,
-        )
+        self.metric = metric
+        self.word_length = word_length
+        self.alphabet = alphabet
+        self.per_window = per_window
 
     def _values(self, x: np.ndarray) -> np.ndarray:
         return FigoMetrics(self.metric).compute(x, self.signature.rate_hz, self.signature.channel_names)
@@ -59,7 +57,8 @@ class CheapMetric(Thresholds):
             self.fit_values(self._values(train.x), train.y)
             return
         norm = self._norm(train.x)
-        self.mean_, self.deviation_ = float(norm.mean()), float(norm.std()) + 1e-6
+        self.mean_ = float(norm.mean())
+        self.deviation_ = float(norm.std()) + 1e-6
         words, references = self._words(train.x), []
         for label in range(self.n_classes):
             own = words[train.y == label]

@@ -37,7 +37,9 @@ class GradientModel(Recogniser):
     ) -> None:
         super().__init__()
         require(0 <= label_smoothing < 1, f"model.label_smoothing must be from 0 to 1, not {label_smoothing}.")
-        self.make_optimizer, self.make_schedule, self.label_smoothing = optimizer, schedule, label_smoothing
+        self.make_optimizer = optimizer
+        self.make_schedule = schedule
+        self.label_smoothing = label_smoothing
         self.curve_: list[dict[str, float]] = []
         self._outputs: dict[str, list[tuple[Tensor, Tensor, Tensor]]] = {"train": [], "validation": []}
 
@@ -46,10 +48,7 @@ class GradientModel(Recogniser):
         n = self.n_classes
         self.mean_loss = MeanMetric(nan_strategy="disable")
         self.metrics = MetricCollection(
-            {
-                "accuracy": MulticlassAccuracy(n, average="micro"),
-                "macro_f1": MulticlassF1Score(n, average="macro"),
-            },
+            {"accuracy": MulticlassAccuracy(n, average="micro"), "macro_f1": MulticlassF1Score(n, average="macro")},
             compute_groups=False,
         )
 
@@ -84,10 +83,7 @@ class GradientModel(Recogniser):
             self.metrics.update(torch.cat(scores).argmax(dim=1), torch.cat(y))
             values = {"loss": self.mean_loss.compute(), **self.metrics.compute()}
             point |= {f"{stage}/{name}": float(value) for name, value in values.items()}
-            require(
-                values["loss"].isfinite(),
-                "Training diverged: the loss is not finite. Lower model.optimizer.lr.",
-            )
+            require(values["loss"].isfinite(), "Training diverged: the loss is not finite. Lower model.optimizer.lr.")
             self.mean_loss.reset()
             self.metrics.reset()
             outputs.clear()

@@ -18,7 +18,8 @@ class ChannelScale(nn.Module):
 
     def fit(self, signals: np.ndarray) -> None:
         for channel in range(signals.shape[1]):
-            mean, deviation = signals[:, channel].mean(dtype=float), signals[:, channel].std(dtype=float)
+            mean = signals[:, channel].mean(dtype=float)
+            deviation = signals[:, channel].std(dtype=float)
             self.mean[channel] = float(mean)
             self.gain[channel] = float(1 / deviation) if deviation > 1e-6 * abs(mean) + 1e-20 else 0.0
 

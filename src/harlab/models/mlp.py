@@ -42,7 +42,9 @@ class Mlp(GradientModel):
         )
         require(0 <= dropout < 1 and 0 <= input_dropout < 1, "A dropout must be from 0 to below 1.")
         check_choice("model.activation", activation, _ACTIVATIONS)
-        self.activation, self.dropout, self.input_dropout = activation, dropout, input_dropout
+        self.activation = activation
+        self.dropout = dropout
+        self.input_dropout = input_dropout
 
     def build(self) -> None:
         widths = [len(self.signature.feature_names), *self.hidden]

@@ -53,18 +53,17 @@ class SaxMotifs(_Described):
     def __init__(self, window_s: float = 1.0, word_length: int = 3, alphabet: int = 5, **body: Any) -> None:
         super().__init__(**body)
         require(
-            alphabet**word_length <= 10_000,
-            "model.alphabet to the power of model.word_length must be at most 10,000.",
+            alphabet**word_length <= 10_000, "model.alphabet to the power of model.word_length must be at most 10,000."
         )
-        self.window_s, self.word_length, self.alphabet = window_s, word_length, alphabet
+        self.window_s = window_s
+        self.word_length = word_length
+        self.alphabet = alphabet
         self.classifier = RidgeClassifier()
 
     def prepare(self, bodies: list[np.ndarray]) -> None:
         pooled = np.concatenate([body[:, ::8] for body in bodies], axis=1)
-        self.centre_, self.spread_ = (
-            pooled.mean(axis=1, keepdims=True),
-            pooled.std(axis=1, keepdims=True) + 1e-6,
-        )
+        self.centre_ = pooled.mean(axis=1, keepdims=True)
+        self.spread_ = pooled.std(axis=1, keepdims=True) + 1e-6
 
     def describe(self, body: np.ndarray) -> np.ndarray:
         symbols = sax(
@@ -80,7 +79,9 @@ class TopicModel(_Described):
 
     def __init__(self, window_s: float = 2.0, words: int = 128, topics: int = 32, **body: Any) -> None:
         super().__init__(**body)
-        self.window_s, self.words, self.topics = window_s, words, topics
+        self.window_s = window_s
+        self.words = words
+        self.topics = topics
         self.classifier = LogisticRegression(C=10)
 
     def _statistics(self, body: np.ndarray) -> np.ndarray:

@@ -48,16 +48,15 @@ class SoftDtwNeighbours(SignalNetwork):
         check_choice("model.embedding", embedding, ["none", "channels", "conv"])
         check_gamma(gamma)
         check_band(band)
-        self.per_class, self.embedding, self.width, self.gamma, self.band = (
-            prototypes,
-            embedding,
-            width,
-            gamma,
-            band,
-        )
+        self.per_class = prototypes
+        self.embedding = embedding
+        self.width = width
+        self.gamma = gamma
+        self.band = band
 
     def build(self) -> None:
-        channels, width = len(self.signature.channel_names), self.width
+        channels = len(self.signature.channel_names)
+        width = self.width
         self.prototypes = nn.Parameter(torch.zeros(self.n_classes * self.per_class, channels, self.signature.length))
         self.log_sharpness = nn.Parameter(torch.tensor(math.log(_INITIAL_SHARPNESS)))
         self.embed: nn.Module = nn.Identity()
@@ -106,5 +105,6 @@ class SoftDtwNeighbours(SignalNetwork):
         nearest = label * self.per_class + int(closeness[label].argmax())
         path, _ = dtw_path(embedded[0].cpu().numpy(), prototypes[nearest].cpu().numpy(), band=self.band)
         stride = 8 if self.embedding == "conv" else 1
-        scaled, prototype = self.scale(x)[0].cpu().numpy(), self.prototypes[nearest].detach().cpu().numpy()
+        scaled = self.scale(x)[0].cpu().numpy()
+        prototype = self.prototypes[nearest].detach().cpu().numpy()
         return Match(scaled, prototype, self.signature.classes[label], "prototype", path * stride)

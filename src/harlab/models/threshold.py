@@ -48,7 +48,9 @@ def best_rule(values: np.ndarray, y: np.ndarray) -> Rule:
 
     for used, lasts in choices.items():
         best[used] = np.maximum.reduce([ending_with(c, used) for c in lasts])
-    used, end, intervals = max(choices), len(distinct), []
+    used = max(choices)
+    end = len(distinct)
+    intervals = []
     while used:
         c = next(c for c in choices[used] if ending_with(c, used)[end] == best[used][end])
         used ^= 1 << c
@@ -69,7 +71,8 @@ class Thresholds(OnePassModel):
     def fit_values(self, x: np.ndarray, y: np.ndarray) -> None:
         rules = [best_rule(column, y) for column in x.T]
         self.column_ = int(np.argmax([rule.n_correct for rule in rules]))
-        rule, n = rules[self.column_], self.n_classes
+        rule = rules[self.column_]
+        n = self.n_classes
         interval = rule.interval(x[:, self.column_])
         precision = np.bincount(interval, rule.classes[interval] == y) / np.bincount(interval)
         precision = np.maximum(precision, 1.01 / n)[:, None]

@@ -30,8 +30,11 @@ class Committee:
     """The pipelines of one run's folds, which share their segments and extracted features."""
 
     def __init__(self, pipelines: Sequence[Pipeline]) -> None:
-        self.pipelines, first = pipelines, pipelines[0]
-        self.segmenter, self.preparation, self.inputs = first.segmenter, first.preparation, first.inputs
+        self.pipelines = pipelines
+        first = pipelines[0]
+        self.segmenter = first.segmenter
+        self.preparation = first.preparation
+        self.inputs = first.inputs
         self.signature = first.model.signature
         self.classes = sorted({name for pipeline in pipelines for name in pipeline.model.signature.classes})
 

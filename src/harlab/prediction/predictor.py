@@ -54,8 +54,7 @@ class Predictor:
             window_s: For a model of whole recordings, classify sliding windows of this length instead.
         """
         require(
-            isinstance(recording, Recording),
-            "predict takes a Recording. Get one from harlab.read_recording(path).",
+            isinstance(recording, Recording), "predict takes a Recording. Get one from harlab.read_recording(path)."
         )
         require(smoothing_s >= 0, f"smoothing_s cannot be negative: {smoothing_s}.")
         segmenter = self._committee.segmenter
@@ -73,11 +72,7 @@ class Predictor:
         return timeline(times_s, probabilities, self.classes, min_confidence)
 
     def stream(
-        self,
-        rate_hz: float | None = None,
-        channel_names: Sequence[str] | None = None,
-        *,
-        min_confidence: float = 0.0,
+        self, rate_hz: float | None = None, channel_names: Sequence[str] | None = None, *, min_confidence: float = 0.0
     ) -> StreamingPredictor:
         """A predictor for samples as they arrive, by default at the model's own rate and in its channel order."""
         return StreamingPredictor(

@@ -26,13 +26,15 @@ from harlab.segments.segments import Segments
 @contextmanager
 def rescored(run: RunFolder, corpus: Corpus, settings: Settings) -> Iterator[Results]:
     """Test each fold's checkpoint on that fold's test segments."""
-    names, out = run.finished_folds(), RunFolder(settings["run_dir"])
+    names = run.finished_folds()
+    out = RunFolder(settings["run_dir"])
     require(names, f"{run.path} has no finished fold. Repeat its training command first.")
     require(
         len(run.predictions(names)),
         f"{run.path} trained on everything and has no test part. Give other data with data=... data.root=...",
     )
-    examples, rows = None, corpus.segments.table["row"].to_numpy()
+    examples = None
+    rows = corpus.segments.table["row"].to_numpy()
     with out.claim(settings, run.plan), progress("Folds", len(names)) as advance:
         for name in names:
             pipeline = Pipeline.load(run.checkpoint(name), settings["trust"])
@@ -48,7 +50,8 @@ def rescored(run: RunFolder, corpus: Corpus, settings: Settings) -> Iterator[Res
 @contextmanager
 def scored_on_other_data(committee: Committee, settings: Settings) -> Iterator[Results]:
     """Test on every segment of the data whose label the model knows."""
-    selection, name = selection_of(settings), settings["data"]["name"]
+    selection = selection_of(settings)
+    name = settings["data"]["name"]
     source = load_dataset(settings)
     dataset, channel_names = selection.channels(source)
     source_rows(channel_names, committee.inputs, f"The {name} data")
@@ -101,7 +104,8 @@ def _with_known_labels(
 def _plan(committee: Committee, segments: Segments, data_name: str) -> dict[str, Any]:
     trained = [pipeline.trained_on for pipeline in committee.pipelines]
     seen = {subject for on in trained if on["data"] == data_name for subject in on["subjects"]}
-    shared, notes = sorted(seen & set(segments.table["subject"])), []
+    shared = sorted(seen & set(segments.table["subject"]))
+    notes = []
     if shared:
         notes.append(
             f"The model trained on subjects named {listing(shared, 8)}. "

@@ -34,8 +34,11 @@ class StreamingPredictor:
             "A model with features.adaptation needs whole recordings. Use predict.",
         )
         source_rows(channel_names, committee.inputs, "The stream")
-        self._committee, self._windows, self._min_confidence = committee, windows, min_confidence
-        self._rate_hz, self._names = rate_hz, tuple(channel_names)
+        self._committee = committee
+        self._windows = windows
+        self._min_confidence = min_confidence
+        self._rate_hz = rate_hz
+        self._names = tuple(channel_names)
         self._step = rate_hz / committee.signature.rate_hz
         self._length, self._hop = windows.length_and_hop(committee.signature.rate_hz)
         self._margin = 0 if self._step == 1 else resampling.reach(self._step)  # in samples that arrive
@@ -59,10 +62,7 @@ class StreamingPredictor:
             samples.ndim == 2 and len(samples) == len(self._names),
             f"Expected the shape ({len(self._names)}, n), not {samples.shape}.",
         )
-        require(
-            np.isfinite(samples).all(),
-            "The samples hold NaN or infinity. Fill them, or call flush() at a gap.",
-        )
+        require(np.isfinite(samples).all(), "The samples hold NaN or infinity. Fill them, or call flush() at a gap.")
         self._buffer = np.concatenate([self._buffer, samples], axis=1)
         settled = math.floor((self._dropped + self._buffer.shape[1] - self._margin) / self._step)
         return self._predict(settled, settled - self._windows.reach)
@@ -79,7 +79,8 @@ class StreamingPredictor:
         starts = np.arange(self._next, stop - self._length + 1, self._hop)
         if not len(starts):
             return self._nothing.clone()
-        committee, first = self._committee, max(0, self._next - self._windows.reach)
+        committee = self._committee
+        first = max(0, self._next - self._windows.reach)
         self._buffer = tidy_quaternions(self._buffer, self._names) if self._step != 1 else self._buffer
         signal = with_channels(Recording(self._buffer, self._rate_hz, self._names), committee.inputs).signal
         positions = np.arange(first, known) * self._step - self._dropped
@@ -96,6 +97,7 @@ class StreamingPredictor:
 
         self._next = int(starts[-1]) + self._hop
         keep_from = max(0, math.floor((self._next - self._windows.reach) * self._step) - self._margin - 1)
-        self._buffer, self._dropped = self._buffer[:, keep_from - self._dropped :], keep_from
+        self._buffer = self._buffer[:, keep_from - self._dropped :]
+        self._dropped = keep_from
         times_s = (np.stack([starts, starts + self._length], axis=1) / rate_hz).round(6)
         return timeline(times_s, probabilities, committee.classes, self._min_confidence)

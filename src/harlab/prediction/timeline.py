@@ -15,8 +15,10 @@ def smoothed(probabilities: np.ndarray, times_s: np.ndarray, span_s: float) -> n
     """Each row as the mean of the rows whose centres lie within half of ``span_s`` of its own."""
     if not span_s:
         return probabilities
-    centres, reach = times_s.mean(axis=1), span_s / 2 + 1e-6
-    first, stop = np.searchsorted(centres, centres - reach), np.searchsorted(centres, centres + reach)
+    centres = times_s.mean(axis=1)
+    reach = span_s / 2 + 1e-6
+    first = np.searchsorted(centres, centres - reach)
+    stop = np.searchsorted(centres, centres + reach)
     sums = np.cumsum(np.pad(probabilities, ((1, 0), (0, 0))), axis=0)
     return (sums[stop] - sums[first]) / (stop - first)[:, None]
 
@@ -35,7 +37,9 @@ def timeline(
 
 def bouts(windows: pl.DataFrame) -> pl.DataFrame:
     """Stretches of one activity. Where windows overlap, each moment goes to the nearer one."""
-    start, end, predicted = pl.col("start_s"), pl.col("end_s"), pl.col("predicted")
+    start = pl.col("start_s")
+    end = pl.col("end_s")
+    predicted = pl.col("predicted")
     apart = windows.with_columns(
         start_s=pl.max_horizontal(start, (start + end.shift(1)) / 2).round(6),
         end_s=pl.min_horizontal(end, (end + start.shift(-1)) / 2).round(6),

@@ -55,10 +55,7 @@ def align(
         spans = [(max(a, c), min(b, d)) for a, b in spans for c, d in own if max(a, c) < min(b, d)]
     names = [channel for stream in streams for channel in stream.channel_names]
     sensors = listing(dict.fromkeys(Channel.parse(channel).sensor for channel in names))
-    require(
-        spans,
-        f"{name}: the sensors ({sensors}) never record at the same time. Check that they share a clock.",
-    )
+    require(spans, f"{name}: the sensors ({sensors}) never record at the same time. Check that they share a clock.")
 
     rate_hz = rate_hz or _clock_rate(streams[int(np.argmax(rates))].times_s, max(rates))
     lengths = [math.floor((end - start) * rate_hz + 0.3) + 1 for start, end in spans]
@@ -68,7 +65,8 @@ def align(
         f"{name} would have {sum(lengths):,} samples at {rate_hz:g} Hz, above its limit of {most:,}. "
         "Check the times and their unit, or lower resample_hz or max_gap_s.",
     )
-    signal, firsts = np.empty((len(names), sum(lengths)), np.float32), np.cumsum([0, *lengths]).tolist()
+    signal = np.empty((len(names), sum(lengths)), np.float32)
+    firsts = np.cumsum([0, *lengths]).tolist()
     for (start, _), first, length in zip(spans, firsts, lengths, strict=False):
         row = 0
         for stream in streams:
@@ -84,7 +82,8 @@ def align(
 
 def _without_repeats(stream: Stream, name: str, repairs: Counter[str]) -> Stream:
     """Average samples that share a timestamp or, if the clock is just too coarse for the rate, spread them."""
-    times, values = stream.times_s, tidy_quaternions(stream.values, stream.channel_names)
+    times = stream.times_s
+    values = tidy_quaternions(stream.values, stream.channel_names)
     require(
         len(times) > 1 and times[-1] > times[0],
         f"{name}: {stream.channel_names[0]} needs samples at two different times at least.",
@@ -99,10 +98,12 @@ def _without_repeats(stream: Stream, name: str, repairs: Counter[str]) -> Stream
     if np.median(counts) < 2 or copies:
         return replace(stream, times_s=times[firsts], values=np.add.reduceat(values, firsts, axis=1) / counts)
     steps = np.diff(times[firsts])
-    tick, usual = np.median(steps), np.median(counts[1:-1] if len(counts) > 2 else counts.max())
+    tick = np.median(steps)
+    usual = np.median(counts[1:-1] if len(counts) > 2 else counts.max())
     place = np.arange(len(times)) - np.repeat(firsts, counts)
     # A tick after a break began partway through, and one before a break ended early.
-    opens, closes = np.append(True, steps > 1.5 * tick), np.append(steps > 1.5 * tick, True)
+    opens = np.append(True, steps > 1.5 * tick)
+    closes = np.append(steps > 1.5 * tick, True)
     slots = np.where(opens | closes, np.maximum(counts, usual), counts)
     place = place + np.repeat(np.where(opens, slots - counts, 0), counts)
     width = np.minimum(np.append(steps, tick), tick)
@@ -149,7 +150,8 @@ def _on_grid(times: np.ndarray, start_s: float, rate_hz: float, tolerance_s: flo
 
 
 def _sampled(stream: Stream, start_s: float, rate_hz: float, length: int) -> np.ndarray:
-    times, slack_s = stream.times_s, 0.1 / rate_hz
+    times = stream.times_s
+    slack_s = 0.1 / rate_hz
     first, stop = np.searchsorted(times, [start_s - slack_s, start_s + (length - 1) / rate_hz + slack_s])
     # Timestamps rounded to the millisecond are a little off a grid that the samples are really on.
     if stop - first == length and _on_grid(times[first:stop], start_s, rate_hz, min(slack_s, 1.001e-3)):

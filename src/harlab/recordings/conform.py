@@ -56,7 +56,8 @@ def tidy_quaternions(signal: np.ndarray, names: Sequence[str]) -> np.ndarray:
 def at_rate(recording: Recording, rate_hz: float) -> Recording:
     if recording.rate_hz == rate_hz:
         return recording
-    names, step = recording.channel_names, recording.rate_hz / rate_hz
+    names = recording.channel_names
+    step = recording.rate_hz / rate_hz
     pieces = (tidy_quaternions(recording.signal[:, first:stop], names) for first, stop, _ in recording.pieces)
     return recording.with_pieces([tidy_quaternions(resample(piece, step), names) for piece in pieces], rate_hz)
 

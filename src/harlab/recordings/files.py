@@ -50,7 +50,8 @@ class File:
             raise HarlabError(f"{self.location} cannot be read: {error.strerror}.") from None
 
     def _gunzip(self, packed: bytes) -> bytes:
-        unpacked, stream = io.BytesIO(), gzip.GzipFile(fileobj=io.BytesIO(packed))
+        unpacked = io.BytesIO()
+        stream = gzip.GzipFile(fileobj=io.BytesIO(packed))
         while block := stream.read(1 << 24):
             unpacked.write(block)
             _check_size(self.location, unpacked.tell(), len(packed))

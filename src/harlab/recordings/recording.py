@@ -52,7 +52,8 @@ class Recording:
     notes: Sequence[str] = ()
 
     def __post_init__(self) -> None:
-        signal, names = np.asarray(self.signal, np.float32), tuple(self.channel_names)
+        signal = np.asarray(self.signal, np.float32)
+        names = tuple(self.channel_names)
         object.__setattr__(self, "signal", signal)
         object.__setattr__(self, "channel_names", names)
         object.__setattr__(self, "intervals", tuple(Interval(*interval) for interval in self.intervals))

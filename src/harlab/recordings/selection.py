@@ -64,10 +64,7 @@ class Selection:
             kind = "activity" if column == "label" else column
             keep &= pl.col(column).is_in(_choose(kind, wanted, table[column].drop_nulls()))
         chosen = table.filter(keep)
-        require(
-            len(chosen),
-            "No labelled recording matches the selection. Widen data.subjects or data.activities.",
-        )
+        require(len(chosen), "No labelled recording matches the selection. Widen data.subjects or data.activities.")
         return chosen
 
 

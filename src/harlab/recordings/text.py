@@ -43,7 +43,8 @@ def _marked_encoding(data: bytes) -> str | None:
 def _unmarked_encoding(data: bytes, file: File) -> str:
     head = data[:_SAMPLE]
     if b"\0" in head:
-        even, odd = head[::2].count(0), head[1::2].count(0)
+        even = head[::2].count(0)
+        odd = head[1::2].count(0)
         if max(even, odd) > 0.3 * len(head) and min(even, odd) < 0.01 * len(head):
             return "utf-16-be" if even > odd else "utf-16-le"
     if b"\0" in head or len(head.translate(None, bytes({*range(32)} - {*b"\t\n\r\f\x1a"}))) < 0.99 * len(head):

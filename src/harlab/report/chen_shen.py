@@ -16,7 +16,8 @@ _MOST_FEATURES = 120
 @styled
 def cycles_figure(cycles: Cycles, segments: Segments) -> Figure:
     """A few seconds from the middle of each class's first recording, with alternate cycles shaded."""
-    bouts, rate_hz = segments.bouts.unique("label", keep="first", maintain_order=True), segments.rate_hz
+    bouts = segments.bouts.unique("label", keep="first", maintain_order=True)
+    rate_hz = segments.rate_hz
     figure = Figure((10, 0.5 + 1.3 * len(bouts)))
     for axes, bout in zip(figure.subplots(len(bouts), squeeze=False)[:, 0], bouts.iter_rows(named=True), strict=True):
         signal = cycles.step_signal(segments.recordings[bout["source"]], bout["first"], bout["first"] + bout["length"])
@@ -45,7 +46,8 @@ def p_values_figure(selection: KsSelection) -> Figure:
     p_values = np.maximum(selection.p_values_, _SMALLEST_P)[:, :_MOST_FEATURES]
     places = np.arange(p_values.shape[1])
     figure = Figure((10.4, 4))
-    axes, kept = figure.subplots(), np.isin(places, selection.kept_)
+    axes = figure.subplots()
+    kept = np.isin(places, selection.kept_)
     axes.vlines(places, p_values.min(axis=0), p_values.max(axis=0), color="#d5d8dd", lw=2)
     for mask, colour, name in ((kept, BLUE, "kept"), (~kept, ORANGE, "dropped")):
         axes.plot(places[mask], p_values.max(axis=0)[mask], "o", color=colour, ms=4, label=name)

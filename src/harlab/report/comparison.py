@@ -13,7 +13,8 @@ _SHADES = {"excellent": 0.9, "good": 0.55, "average": 0.22, "poor": 0.0}
 
 def score_table(comparison: Comparison, brief: bool = False) -> Table:
     """``brief`` fits a terminal."""
-    metric, has_cost = comparison.metric, "cost_us" in comparison.scores.columns
+    metric = comparison.metric
+    has_cost = "cost_us" in comparison.scores.columns
     names = [short(key).capitalize() for key in comparison.factors] or ["Model"]
     table = []
     for run, row in zip(comparison.runs, comparison.scores.iter_rows(named=True), strict=True):
@@ -38,13 +39,7 @@ def score_table(comparison: Comparison, brief: bool = False) -> Table:
 
 def test_table(comparison: Comparison) -> Table:
     rows = [
-        [
-            t["run"],
-            t["against"],
-            f"{100 * t['difference']:+.1f}",
-            f"{t['t_p_holm']:.2g}",
-            f"{t['wilcoxon_p_holm']:.2g}",
-        ]
+        [t["run"], t["against"], f"{100 * t['difference']:+.1f}", f"{t['t_p_holm']:.2g}", f"{t['wilcoxon_p_holm']:.2g}"]
         for t in comparison.tests.iter_rows(named=True)
     ]
     return Table(["Run", "Against", "Points", "p, t test", "p, Wilcoxon"], rows, n_text=2)
@@ -67,7 +62,8 @@ def best_table(comparison: Comparison) -> Table:
 
 
 def comparison_page(comparison: Comparison) -> Page:
-    runs, metric = comparison.runs, _METRICS[comparison.metric]
+    runs = comparison.runs
+    metric = _METRICS[comparison.metric]
     datasets = ", ".join(dict.fromkeys(run.results["data"] for run in runs))
     page = Page("Comparison", f"{count(len(runs), 'run')} on {datasets}")
     page.notes(comparison.notes)
@@ -87,8 +83,7 @@ def comparison_page(comparison: Comparison) -> Page:
         page.figure(charts.cost_figure(comparison, metric), f"{metric} against the cost of a window")
     if len(comparison.best):
         page.section(
-            "The best choice of each size",
-            "It was chosen on the test scores, so its own score is optimistic.",
+            "The best choice of each size", "It was chosen on the test scores, so its own score is optimistic."
         )
         page.table(best_table(comparison))
     if len(comparison.gaps):

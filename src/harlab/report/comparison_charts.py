@@ -29,7 +29,8 @@ def _series(comparison: Comparison) -> tuple[str, dict[str, pl.DataFrame]]:
 def scores_figure(comparison: Comparison, metric_name: str) -> Figure:
     """Curves over a numeric factor, or a row of points for each value of any other."""
     main, series = _series(comparison)
-    key, label = f"subject_{comparison.metric}", f"{metric_name} by subject (%), with its 95% interval"
+    key = f"subject_{comparison.metric}"
+    label = f"{metric_name} by subject (%), with its 95% interval"
     numeric = main != "seed" and not comparison.scores[main].cast(pl.Float64, strict=False).has_nulls()
     values = (
         comparison.scores.group_by(main, maintain_order=True)
@@ -68,7 +69,8 @@ def cost_figure(comparison: Comparison, metric_name: str) -> Figure:
     figure = Figure((10, 4.6 * len(series)))
     for axes, (name, scores) in zip(figure.subplots(len(series), squeeze=False)[:, 0], series.items(), strict=True):
         scores = scores.drop_nulls("cost_us").sort("cost_us")
-        cost, score = scores["cost_us"].to_numpy(), 100 * scores[comparison.metric].to_numpy()
+        cost = scores["cost_us"].to_numpy()
+        score = 100 * scores[comparison.metric].to_numpy()
         leading = score > np.maximum.accumulate(np.append(-1, score[:-1]))
         axes.step(cost[leading], score[leading], where="post", color=ORANGE, lw=3, alpha=0.25)
         axes.scatter(cost, score, c=np.where(leading, ORANGE, BLUE), s=18, zorder=3)
@@ -102,14 +104,7 @@ def _label_points(axes: Axes, points: np.ndarray, names: list[str]) -> None:
         anchor, side = (left, "left") if left > x else (left + width, "right")
         line = {"arrowstyle": "-", "color": GREY, "lw": 0.4, "shrinkA": 0}
         axes.annotate(
-            name,
-            point,
-            (anchor, height),
-            textcoords="axes fraction",
-            ha=side,
-            va="center",
-            size=8,
-            arrowprops=line,
+            name, point, (anchor, height), textcoords="axes fraction", ha=side, va="center", size=8, arrowprops=line
         )
 
 
@@ -123,14 +118,7 @@ def gaps_figure(comparison: Comparison, metric_name: str) -> Figure:
     axes.hlines(gaps["place"], 100 * gaps["unseen_score"], 100 * gaps["shared_score"], color="#c9cdd3")
     for side, colour in (("unseen", BLUE), ("shared", ORANGE)):
         for index, ((protocol,), own) in enumerate(gaps.group_by(side, maintain_order=True)):
-            axes.plot(
-                100 * own[f"{side}_score"],
-                own["place"],
-                "o^sDv"[index % 5],
-                color=colour,
-                ms=5,
-                label=protocol,
-            )
+            axes.plot(100 * own[f"{side}_score"], own["place"], "o^sDv"[index % 5], color=colour, ms=5, label=protocol)
     axes.set_yticks(range(len(names)), [name[:_LONGEST_LABEL] for name in names])
     axes.set(xlabel=f"{metric_name} (%)", ylim=(-0.6, len(names) - 0.4))
     axes.grid(axis="x")

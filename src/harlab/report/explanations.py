@@ -27,10 +27,8 @@ def add_explanations(page: Page, run: Run) -> None:
     if not (isinstance(run.template.model, Matcher | Cav) or "selection" in run.template.preparation.steps):
         return
     name = run.folder.finished_folds()[0]
-    pipeline, predictions = (
-        Pipeline.load(run.folder.checkpoint(name), trust=True),
-        run.folder.predictions([name]),
-    )
+    pipeline = Pipeline.load(run.folder.checkpoint(name), trust=True)
+    predictions = run.folder.predictions([name])
     if isinstance(selection := pipeline.preparation.steps.get("selection"), KsSelection):
         kept = f"Fold {name} kept {len(selection.kept_)} of {len(selection.names_)} features."
         page.section(
@@ -62,8 +60,7 @@ def _add_motions(page: Page, model: Cav, segments: Segments, fold: str, tested: 
     names = [f"{label}, {subject}{' *' if starred else ''}" for label, subject, starred in rows]
     with collected_notes():  # the folds have reported them
         page.figure(
-            strips_figure(model, segments.take(table["place"].to_numpy()), names),
-            "Recordings as strips of motions",
+            strips_figure(model, segments.take(table["place"].to_numpy()), names), "Recordings as strips of motions"
         )
     page.section("Telling motions", "The motions that each class has often and the others seldom.")
     page.figure(telling_figure(model), "The most telling motions of each class")

@@ -29,7 +29,8 @@ def curves_figure(results: Results) -> Figure:
         for stage, colour in (("train", BLUE), ("validation", ORANGE)):
             key = f"{stage}/{metric}"
             for index, curve in enumerate(curve for curve in results["curves"].values() if key in curve[0]):
-                epochs, values = [point["epoch"] for point in curve], [point[key] for point in curve]
+                epochs = [point["epoch"] for point in curve]
+                values = [point[key] for point in curve]
                 axes.plot(epochs, values, ".-", color=colour, alpha=0.6, lw=1, ms=2, label=None if index else stage)
         axes.set(title=metric.capitalize(), xlabel="Epoch")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))

@@ -19,10 +19,7 @@ def match_figure(match: Match, true_label: str, channel_names: Sequence[str], ra
     figure = Figure((9, 2.9))
     verdict = "rightly" if match.label == true_label else "wrongly"
     figure.suptitle(
-        f"A window of {true_label}, {verdict} matched to a {match.kind} of {match.label}",
-        x=0.005,
-        ha="left",
-        size=10,
+        f"A window of {true_label}, {verdict} matched to a {match.kind} of {match.label}", x=0.005, ha="left", size=10
     )
     liveliest = np.argsort(-match.window.std(axis=1))[:_CHANNELS_SHOWN]
     i, j = match.path[:: 1 + len(match.path) // _LINKS_SHOWN].T

@@ -14,7 +14,9 @@ from harlab.segments.segments import Segments
 def strips_figure(model: Cav, recordings: Segments, names: Sequence[str]) -> Figure:
     """One strip for each recording. A colour is a motion, and white is time that matched none."""
     figure = Figure((10, 0.8 + 0.22 * len(names)))
-    axes, palette, rate_hz = figure.subplots(), colours(len(model.dictionary_)), recordings.rate_hz
+    axes = figure.subplots()
+    palette = colours(len(model.dictionary_))
+    rate_hz = recordings.rate_hz
     for row in range(len(recordings)):
         ids, spans = model.motions(recordings.signal(row))
         axes.broken_barh((np.stack(spans, axis=1) / rate_hz).tolist(), (row - 0.4, 0.8), facecolors=palette[ids])
@@ -26,7 +28,8 @@ def strips_figure(model: Cav, recordings: Segments, names: Sequence[str]) -> Fig
 @styled
 def telling_figure(model: Cav) -> Figure:
     """Each class's most telling motions, in the strips' colours, by their share of its recordings."""
-    telling, palette = model.telling_motions(), colours(len(model.dictionary_))
+    telling = model.telling_motions()
+    palette = colours(len(model.dictionary_))
     figure = Figure((10, 0.8 + 0.26 * len(telling)))
     axes = figure.subplots()
     for row, motions in enumerate(telling.values()):

@@ -63,8 +63,7 @@ def run_page(results: Results) -> Page:
     page.table(subject_table(results), [subject["accuracy"] for subject in results["per_subject"]])
 
     page.section(
-        "Confusion matrix",
-        "Rows are true classes and columns are predictions. The shade is the share of the row.",
+        "Confusion matrix", "Rows are true classes and columns are predictions. The shade is the share of the row."
     )
     cells = [[(str(n or ""), (n / max(1, sum(row))) ** 0.6) for n in row] for row in results["confusion_matrix"]]
     page.matrix(results["classes"], results["classes"], cells)
@@ -79,12 +78,7 @@ def run_page(results: Results) -> Page:
     page.section("Folds")
     facts = fold_facts(results)
     rows = [
-        [
-            fold["name"],
-            *_cells(fold),
-            f"{fold['fit_s']:.1f}",
-            *(figures(values[i]) for values in facts.values()),
-        ]
+        [fold["name"], *_cells(fold), f"{fold['fit_s']:.1f}", *(figures(values[i]) for values in facts.values())]
         for i, fold in enumerate(results["folds"])
     ]
     page.table(Table(["Fold", *_SCORES, "Fit (s)", *facts], rows))

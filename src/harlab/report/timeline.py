@@ -31,7 +31,8 @@ def time_table(stretches: pl.DataFrame) -> Table:
 @styled
 def timeline_figure(recording: Recording, stretches: pl.DataFrame, classes: Sequence[str]) -> Figure:
     """The signal, with a lane below it for each activity and a bar of the time spent in it."""
-    spent, end_s = time_spent(stretches), recording.time_s(np.array([recording.n_samples]))[0]
+    spent = time_spent(stretches)
+    end_s = recording.time_s(np.array([recording.n_samples]))[0]
     unit, unit_s = ("h", 3600) if end_s > 3 * 3600 else ("min", 60) if end_s > 600 else ("s", 1)
     palette = dict(zip(classes, colours(len(classes)), strict=True)) | {UNKNOWN: GREY}
     lanes_height = 0.3 * len(spent) + 0.5
@@ -67,16 +68,12 @@ def _draw_signal(axes: Axes, recording: Recording, unit_s: float) -> None:
     block = 1 + recording.n_samples // _POINTS
     for colour, row in zip(("#30343b", "#6f8fb3", "#c9a66b", "#9a9a9a"), rows, strict=False):
         for index, (first, stop, _) in enumerate(recording.pieces):
-            starts, values = np.arange(0, stop - first, block), recording.signal[row, first:stop]
+            starts = np.arange(0, stop - first, block)
+            values = recording.signal[row, first:stop]
             extremes = np.c_[np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)].ravel()
             times = recording.time_s(first + starts).repeat(2) / unit_s
             axes.plot(
-                times,
-                extremes,
-                color=colour,
-                lw=0.5,
-                alpha=0.85,
-                label=None if index else recording.channel_names[row],
+                times, extremes, color=colour, lw=0.5, alpha=0.85, label=None if index else recording.channel_names[row]
             )
     axes.set(ylabel=_MEASURES.get(sensor, ""), title=recording.name[-70:])
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1)).set_in_layout(False)

@@ -47,7 +47,8 @@ def preprocessings_figure(table: pl.DataFrame, column: str) -> Figure:
     palette = dict(zip(PREPROCESSINGS, colours(len(PREPROCESSINGS)), strict=True))
     for (source, distance, kind), own in table.group_by("source", "distance", "preprocessing", maintain_order=True):
         axes = panels[sources.index(source), distances.index(distance)]
-        places, values = np.array([names.index(name) for name in own[column]]), own["value"].to_numpy()
+        places = np.array([names.index(name) for name in own[column]])
+        values = own["value"].to_numpy()
         axes.plot(values, places, "o", ms=4, color=palette[kind], label=_named(kind))
         axes.plot(values.min(), places[values.argmin()], "o", ms=9, mfc="none", color=palette[kind])
         axes.set(title=f"{_named(distance)}, on {source}", ylim=(len(names) - 0.4, -0.6))
@@ -70,20 +71,15 @@ def activities_figure(table: pl.DataFrame, by: str) -> Figure:
     table = table.filter(by=by).with_columns(
         sensor=pl.col("name").str.extract("^[a-z]+", 0) if by == "axis" else pl.lit("")
     )
-    sensors, distances = _values(table, "sensor"), _values(table, "distance")
+    sensors = _values(table, "sensor")
+    distances = _values(table, "distance")
     figure = Figure((10, 0.2 + 0.6 * len(sensors) + 0.2 * table["name"].n_unique()))
     panels = figure.subplots(len(sensors), len(distances), sharey="row", squeeze=False)
     for (sensor, distance), own in table.group_by("sensor", "distance", maintain_order=True):
-        axes, own = (
-            panels[sensors.index(sensor), distances.index(distance)],
-            own.sort("name") if by == "axis" else own,
-        )
+        axes = panels[sensors.index(sensor), distances.index(distance)]
+        own = own.sort("name") if by == "axis" else own
         axes.barh(own["name"], own["mean"], xerr=own["deviation"], color=BLUE, ecolor=GREY)
-        axes.set(
-            title="" if sensors.index(sensor) else _named(distance),
-            ylim=(len(own) - 0.4, -0.6),
-            xlim=(0, None),
-        )
+        axes.set(title="" if sensors.index(sensor) else _named(distance), ylim=(len(own) - 0.4, -0.6), xlim=(0, None))
         axes.locator_params(axis="x", nbins=5)
     return figure
 
@@ -131,27 +127,22 @@ def variability_page(name: str, tables: Mapping[str, pl.DataFrame], axes: Mappin
     )
     page.notes(notes)
     page.section(
-        "Each subject's distance from the others",
-        "The paper's figure 5. A ring marks the most representative subject.",
+        "Each subject's distance from the others", "The paper's figure 5. A ring marks the most representative subject."
     )
     page.figure(preprocessings_figure(tables["subjects"], "subject"), "Mean distance of each subject from the others")
     page.table(representative_table(tables["most_representative"]))
     if "accuracy" in tables["subjects"].columns:
         page.section(
-            "Distance and accuracy",
-            "Whether the subjects who move least like the others are the hardest to recognise.",
+            "Distance and accuracy", "Whether the subjects who move least like the others are the hardest to recognise."
         )
         page.figure(
-            accuracy_figure(tables["subjects"].drop_nulls("accuracy")),
-            "Accuracy against distance from the others",
+            accuracy_figure(tables["subjects"].drop_nulls("accuracy")), "Accuracy against distance from the others"
         )
     page.section(
-        "How much each activity varies between subjects",
-        "Figure 6. A ring marks the activity that varies least.",
+        "How much each activity varies between subjects", "Figure 6. A ring marks the activity that varies least."
     )
     page.figure(
-        preprocessings_figure(tables["activities"], "activity"),
-        "Mean distance between subjects in each activity",
+        preprocessings_figure(tables["activities"], "activity"), "Mean distance between subjects in each activity"
     )
     page.section(
         "Within and between subjects",

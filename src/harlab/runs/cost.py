@@ -18,11 +18,9 @@ def cost_per_segment_us(pipeline: Pipeline, test: Segments) -> float:
     """The best of a few timings of the whole path from signals in memory to class scores."""
     typical = np.flatnonzero(test.lengths == np.sort(test.lengths)[len(test) // 2])
     batch = test.take(np.resize(typical, max(1, _VALUES // test.signal(typical[0]).size)))
-    signals, lengths, extractor = (
-        batch.signals(),
-        torch.from_numpy(batch.lengths),
-        pipeline.preparation.extractor,
-    )
+    signals = batch.signals()
+    lengths = torch.from_numpy(batch.lengths)
+    extractor = pipeline.preparation.extractor
     names = extractor.names(batch.channel_names) if extractor else ()
 
     def seconds() -> float:

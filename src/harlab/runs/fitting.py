@@ -31,7 +31,8 @@ def fit_pipeline(settings: Settings, data: ActivityDataModule, rows: np.ndarray,
     """Everything is made anew from ``seed``, so a fold gives the same result alone as in the loop."""
     seed_everything(seed, verbose=False)
     pipeline = Pipeline.unfitted(settings)
-    model, table = pipeline.model, data.examples.segments.table[rows]
+    model = pipeline.model
+    table = data.examples.segments.table[rows]
     validation = None
     if isinstance(model, GradientModel) and settings["early_stopping"]["enabled"]:
         inner = hold_out_subjects(table, settings["early_stopping"]["subject_share"], np.random.default_rng(seed))
@@ -95,7 +96,9 @@ class _Follower(Callback):
     """Passes each finished epoch to the tracker and the progress bar. A copy in a DDP process is mute."""
 
     def __init__(self, log: Log | None, advance: Callable[[float], None] | None) -> None:
-        self.log_point, self.advance, self.reported = log, advance, 0
+        self.log_point = log
+        self.advance = advance
+        self.reported = 0
         if log is None:
             silence_libraries()
 

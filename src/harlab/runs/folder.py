@@ -37,8 +37,7 @@ class RunFolder:
         folder = cls(path)
         require(folder.path.exists(), f"{path} does not exist. Give the folder that train.py printed.")
         require(
-            folder.is_run,
-            f"{path} is not a run folder: it has no run.json. Give the folder that train.py printed.",
+            folder.is_run, f"{path} is not a run folder: it has no run.json. Give the folder that train.py printed."
         )
         check_version(folder.plan.get("format_version"), FORMAT_VERSION, folder.path / "run.json")
         return folder
@@ -127,10 +126,7 @@ class RunFolder:
         differences = [f"{key} was {old.get(key)}, now {new.get(key)}" for key in shown]
         if not changed and any(stored.get(key) != plan.get(key) for key in ("data_fingerprint", "folds")):
             differences = ["the data has changed"]
-        require(
-            not differences,
-            f"{self.path} holds another run: {listing(differences, 3)}. Choose another run_dir.",
-        )
+        require(not differences, f"{self.path} holds another run: {listing(differences, 3)}. Choose another run_dir.")
 
 
 def _is_held(lock: Path) -> bool:

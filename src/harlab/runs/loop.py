@@ -32,7 +32,8 @@ class Run:
         seed = settings["seed"]
         check_count("seed", seed, 0)
         self.settings = settings | {"split": settings["split"] | {"fold": None}}
-        self.corpus, self.folder = corpus, RunFolder(settings["run_dir"])
+        self.corpus = corpus
+        self.folder = RunFolder(settings["run_dir"])
         with collected_notes() as self._split_notes:
             self.folds = list(build(settings, "split", Splitter).folds(corpus.segments, np.random.default_rng(seed)))
         self.only = _chosen_fold(self.folds, settings["split"]["fold"])
@@ -54,7 +55,8 @@ class Run:
                         self._run_fold(fold, data)
                         advance(1)
             with self.folder.exclusive():
-                results, summarised = gather(self.folder), self.folder.path / ".summarised"
+                results = gather(self.folder)
+                summarised = self.folder.path / ".summarised"
                 if results["complete"] and not summarised.exists():
                     self.tracker.summary(results)
                     summarised.touch()
@@ -80,7 +82,8 @@ class Run:
         self.folder.write_fold(fold.name, predictions, facts | {"notes": notes, "curve": curve})
 
     def _plan(self) -> dict[str, Any]:
-        table, notes = self.corpus.segments.table, [*self.corpus.notes, *self._split_notes]
+        table = self.corpus.segments.table
+        notes = [*self.corpus.notes, *self._split_notes]
         subject = table["subject"].rank("dense").to_numpy()
         shared = any(np.isin(subject[fold.test], subject[fold.train]).any() for fold in self.folds)
         if shared:
@@ -104,7 +107,8 @@ class Run:
 
 def predict_fold(name: str, pipeline: Pipeline, test: Examples) -> tuple[pl.DataFrame, float]:
     """The predictions for a fold's test part, and the seconds that they took."""
-    started, classes = time.perf_counter(), pipeline.model.signature.classes
+    started = time.perf_counter()
+    classes = pipeline.model.signature.classes
     if unseen := [label for label in test.classes if label not in classes]:
         warn(f"Fold {name} has no training data for {listing(unseen)}, so every test of it counts as an error.")
     probabilities = pipeline.probabilities(test) if len(test) else np.empty((0, len(classes)))

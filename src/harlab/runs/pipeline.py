@@ -75,7 +75,8 @@ class Pipeline:
             _check_targets(content["settings"])
         content = unpack(content, trust)
         pipeline = cls.unfitted(content["settings"])
-        pipeline.inputs, pipeline.trained_on = content["inputs"], content["trained_on"]
+        pipeline.inputs = content["inputs"]
+        pipeline.trained_on = content["trained_on"]
         pipeline.preparation.restore(content["preparation"])
         pipeline.model.bind(Signature(**content["signature"]))
         restore_state(pipeline.model, content["fitted"])

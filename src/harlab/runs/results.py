@@ -22,8 +22,10 @@ def versions() -> dict[str, str]:
 
 def gather(folder: RunFolder) -> Results:
     """Score the finished folds together, and write the two files."""
-    plan, names = folder.plan, folder.finished_folds()
-    predictions, facts = folder.predictions(names), [folder.fold_facts(name) for name in names]
+    plan = folder.plan
+    names = folder.finished_folds()
+    predictions = folder.predictions(names)
+    facts = [folder.fold_facts(name) for name in names]
     classes = plan["classes"]
     matrix = scores.confusion(predictions, classes)
     by_fold, by_subject = (scores.per_group(predictions, column, classes) for column in ("fold", "subject"))

@@ -51,11 +51,7 @@ def overall(matrix: np.ndarray) -> dict[str, Any]:
 
 def per_class(matrix: np.ndarray, classes: Sequence[str]) -> list[dict[str, Any]]:
     counts = zip(
-        classes,
-        matrix.diagonal().tolist(),
-        matrix.sum(axis=1).tolist(),
-        matrix.sum(axis=0).tolist(),
-        strict=True,
+        classes, matrix.diagonal().tolist(), matrix.sum(axis=1).tolist(), matrix.sum(axis=0).tolist(), strict=True
     )
     return [
         {
@@ -85,11 +81,7 @@ def reliability(predictions: pl.DataFrame) -> dict[str, Any]:
     """Accuracy by bin of confidence, and the expected calibration error: the mean gap between the two."""
     bins = (
         predictions.group_by(bin=(pl.col("confidence") * _RELIABILITY_BINS).floor().clip(0, _RELIABILITY_BINS - 1))
-        .agg(
-            pl.col("confidence").mean().round(6),
-            accuracy=(pl.col("label") == pl.col("predicted")).mean(),
-            n=pl.len(),
-        )
+        .agg(pl.col("confidence").mean().round(6), accuracy=(pl.col("label") == pl.col("predicted")).mean(), n=pl.len())
         .sort("bin")
         .drop("bin")
         .to_dicts()

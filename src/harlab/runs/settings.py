@@ -22,10 +22,7 @@ Built = TypeVar("Built")
 
 SELECTION_KEYS = tuple(field.name for field in fields(Selection))
 # Keys that describe a group's choice, or that other groups read. They are not constructor arguments.
-_NOT_ARGUMENTS = {
-    "data": ("name", "window_s", "overlap", "moving", *SELECTION_KEYS),
-    "split": ("name", "fold"),
-}
+_NOT_ARGUMENTS = {"data": ("name", "window_s", "overlap", "moving", *SELECTION_KEYS), "split": ("name", "fold")}
 
 
 def build(settings: Settings, group: str, kind: type[Built]) -> Built:
@@ -42,10 +39,7 @@ def build(settings: Settings, group: str, kind: type[Built]) -> Built:
             raise cause from None
         reason = str(cause or error).splitlines()[0]
         raise HarlabError(f"The `{group}` settings do not work: {reason}") from None
-    require(
-        isinstance(built, kind),
-        f"{group}._target_ must name a subclass of {kind.__module__}.{kind.__name__}.",
-    )
+    require(isinstance(built, kind), f"{group}._target_ must name a subclass of {kind.__module__}.{kind.__name__}.")
     return built
 
 

@@ -63,13 +63,11 @@ class WandbTracker(Tracker):
     """Online if there is a login, otherwise offline. It never prompts, and goes offline if it cannot connect."""
 
     def __init__(
-        self,
-        project: str = "harlab",
-        entity: str | None = None,
-        mode: str | None = None,
-        timeout_s: float = 20,
+        self, project: str = "harlab", entity: str | None = None, mode: str | None = None, timeout_s: float = 20
     ) -> None:
-        self.project, self.entity, self.timeout_s = project, entity, timeout_s
+        self.project = project
+        self.entity = entity
+        self.timeout_s = timeout_s
         self.mode = mode or os.environ.get("WANDB_MODE") or "online"
         check_choice("logger.mode", self.mode, ["online", "offline", "disabled", "dryrun"])
         if self.mode == "dryrun" or (self.mode == "online" and not _has_login()):
@@ -105,12 +103,14 @@ class WandbTracker(Tracker):
             warn("wandb could not be reached or refused the login, so this run is logged offline.")
             self.mode = "offline"
             return self._start(name, job_type)
-        self.used, self.url = True, run.project_url if self.mode == "online" else None
+        self.used = True
+        self.url = run.project_url if self.mode == "online" else None
         return run
 
     @contextmanager
     def _run(self, name: str, job_type: str) -> Iterator[Any]:
-        run, failed = self._start(name, job_type), True
+        run = self._start(name, job_type)
+        failed = True
         try:
             yield run
             failed = False
@@ -139,7 +139,8 @@ class WandbTracker(Tracker):
             rows = zip(classes, results["confusion_matrix"], strict=True)
             cells = [[true, predicted, n] for true, row in rows for predicted, n in zip(classes, row, strict=True)]
             columns = ["Actual", "Predicted", "nPredictions"]  # the fields of wandb's own confusion chart
-            table, fields = wandb.Table([*columns], cells), {column: column for column in columns}
+            table = wandb.Table([*columns], cells)
+            fields = {column: column for column in columns}
             run.log(
                 {
                     "accuracy": results["accuracy"],

@@ -127,7 +127,8 @@ class Segmenter(ABC):
     def cut(self, dataset: Dataset, channel_names: Sequence[str] | None = None) -> Segments:
         recordings = [self.prepare(recording) for recording in dataset.recordings]
         channel_names = tuple(channel_names or dataset.channel_names)
-        rule, bouts = self.for_channels(channel_names), bout_table(dataset)
+        rule = self.for_channels(channel_names)
+        bouts = bout_table(dataset)
         whole, parts = [], []
         for bout, source, first, length in bouts.select("bout", "source", "first", "length").iter_rows():
             recording = recordings[source]
@@ -145,7 +146,8 @@ def unbroken(recording: Recording, first: int, stop: int) -> Iterator[tuple[int,
 
 
 def _places(recording: Recording, bout: int, first: np.ndarray, length: np.ndarray) -> dict[str, np.ndarray]:
-    first, length = first.astype(np.int64), length.astype(np.int64)
+    first = first.astype(np.int64)
+    length = length.astype(np.int64)
     return {
         "bout": np.full(len(first), bout),
         "first": first,

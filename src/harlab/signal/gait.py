@@ -17,7 +17,9 @@ def find_steps(acceleration: np.ndarray, half: int, height: float, drop: float) 
     """
     peaks = np.flatnonzero((acceleration == maximum_filter1d(acceleration, 2 * half + 1)) & (acceleration > height))
     peaks = peaks[(peaks >= half) & (peaks < len(acceleration) - half)]
-    reach, top = np.arange(1, half + 1), acceleration[peaks, None]
-    before, after = top - acceleration[peaks[:, None] - reach], top - acceleration[peaks[:, None] + reach]
+    reach = np.arange(1, half + 1)
+    top = acceleration[peaks, None]
+    before = top - acceleration[peaks[:, None] - reach]
+    after = top - acceleration[peaks[:, None] + reach]
     first_of_equals = (before > 0).all(axis=1)
     return peaks[first_of_equals & (before.max(axis=1) >= drop) & (after.max(axis=1) >= drop) & (after[:, -1] > 0)]

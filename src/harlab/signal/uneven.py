@@ -32,7 +32,9 @@ def _hermite(times: np.ndarray, values: np.ndarray, start: float, period: float,
         t = min(max(start + k * period, times[0]), times[last])
         while i < last - 1 and times[i + 1] <= t:
             i += 1
-        before, after, span = max(i - 1, 0), min(i + 2, last), times[i + 1] - times[i]
+        before = max(i - 1, 0)
+        after = min(i + 2, last)
+        span = times[i + 1] - times[i]
         u = (t - times[i]) / span
         rise = u * u * (3 - 2 * u)
         leaving = u * (1 - u) * (1 - u) * span / (times[i + 1] - times[before])

@@ -34,13 +34,16 @@ class VariationNarrowed(Splitter):
     def folds(self, segments: Segments, rng: np.random.Generator) -> Iterator[Fold]:
         check_share("split.train_share", self.train_share)
         require(0 <= self.narrowness <= 1, f"split.narrowness must be from 0 to 1, not {self.narrowness}.")
-        bouts, tested, lone = segments.whole_bouts(), [], []
+        bouts = segments.whole_bouts()
+        tested = []
+        lone = []
         sides: dict[str, list[float]] = {"train_variation": [], "test_variation": [], "whole_variation": []}
         for label, rows, _, distances in activities(bouts):
             if (n := len(rows)) == 1:
                 lone.append(label)
                 continue
-            size, everyone = min(max(round(self.train_share * n), 1), n - 1), np.arange(n)
+            size = min(max(round(self.train_share * n), 1), n - 1)
+            everyone = np.arange(n)
             core = rng.permutation(narrowest(distances, size))[: round(self.narrowness * size)]
             train = np.append(core, rng.permutation(np.setdiff1d(everyone, core))[: size - len(core)])
             test = np.setdiff1d(everyone, train)
@@ -49,10 +52,7 @@ class VariationNarrowed(Splitter):
                 if len(members) > 1:
                     values.append(variation(distances, members))
         fold = Fold.testing("narrowed", segments.table["bout"].is_in(tested).to_numpy())
-        require(
-            len(fold.test),
-            "split=variation_narrowed needs two recordings of a class at least. Use split=kfold.",
-        )
+        require(len(fold.test), "split=variation_narrowed needs two recordings of a class at least. Use split=kfold.")
         if lone:
             warn(f"There is one recording of {listing(lone)}, so it is in training only.")
         fold.facts.update({name: fmean(values) for name, values in sides.items() if values})
@@ -61,14 +61,14 @@ class VariationNarrowed(Splitter):
 
 def narrowest(distances: np.ndarray, size: int) -> np.ndarray:
     """The ``size`` members with the least mean distance: exactly while that is cheap, else greedily with swaps."""
-    n, totals = len(distances), distances.sum(axis=1)
+    n = len(distances)
+    totals = distances.sum(axis=1)
     if size == 1:
         return np.array([totals.argmin()])
     if math.comb(n, size) <= _MOST_SUBSETS:
         few = np.array(list(combinations(range(n), min(size, n - size))))  # the members, or those left out
         within = sum(
-            (distances[few[:, a], few[:, b]] for a, b in combinations(range(few.shape[1]), 2)),
-            np.zeros(len(few)),
+            (distances[few[:, a], few[:, b]] for a, b in combinations(range(few.shape[1]), 2)), np.zeros(len(few))
         )
         if size <= n - size:
             return few[within.argmin()]

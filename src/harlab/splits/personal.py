@@ -14,7 +14,8 @@ from harlab.splits.fold import Fold, Splitter, codes, groups, numbered, several_
 def _dealt(table: pl.DataFrame, n_folds: int, rng: np.random.Generator) -> np.ndarray:
     """A part for each row. Each subject's classes are dealt round, so even a tiny class is spread out."""
     check_count("split.n_folds", n_folds, 2)
-    part, dealt = np.empty(len(table), int), dict.fromkeys(table["subject"], 0)
+    part = np.empty(len(table), int)
+    dealt = dict.fromkeys(table["subject"], 0)
     for rows in groups(table, "subject", "label"):
         subject = table["subject"][int(rows[0])]
         part[rng.permutation(rows)] = (dealt[subject] + np.arange(len(rows))) % n_folds
@@ -29,15 +30,16 @@ class OneToOne(Splitter):
     n_folds: int = 10
 
     def folds(self, segments: Segments, rng: np.random.Generator) -> Iterator[Fold]:
-        (names, subject), part = codes(segments.table, "subject"), _dealt(segments.table, self.n_folds, rng)
+        names, subject = codes(segments.table, "subject")
+        part = _dealt(segments.table, self.n_folds, rng)
         for index, name in enumerate(names):
             own = subject == index
             require(
-                own.sum() > 1,
-                f"Subject {name} has one segment, too few to divide. Leave it out with data.subjects.",
+                own.sum() > 1, f"Subject {name} has one segment, too few to divide. Leave it out with data.subjects."
             )
             for k in np.unique(part[own]):
-                train, test = np.flatnonzero(own & (part != k)), np.flatnonzero(own & (part == k))
+                train = np.flatnonzero(own & (part != k))
+                test = np.flatnonzero(own & (part == k))
                 yield Fold(numbered(f"{name}_fold", k, self.n_folds), train, test)
 
 

@@ -51,7 +51,8 @@ class SubjectHoldout(Splitter):
         check_share("split.train_share", self.train_share)
         check_count("split.repeats", self.repeats)
         names, subject = several_subjects(segments.table, "subject_holdout")
-        n, stratum = len(names), np.zeros(len(names), int)
+        n = len(names)
+        stratum = np.zeros(len(names), int)
         if self.balance:
             check_choice("split.balance column", self.balance, metadata_columns(segments.table))
             _, value = codes(segments.table, self.balance)

@@ -15,11 +15,7 @@ from generated import SIX, G, csv_text, movement
 TIMES = np.arange(300) / 50
 SIGNAL = movement(TIMES)
 LINEAR = SIGNAL[:3] - [[0], [0], [G]]
-HEADER = [
-    "Time (s)",
-    *(f"Acceleration {a} (m/s²)" for a in "xyz"),
-    *(f"Gyroscope {a} (rad/s)" for a in "xyz"),
-]
+HEADER = ["Time (s)", *(f"Acceleration {a} (m/s²)" for a in "xyz"), *(f"Gyroscope {a} (rad/s)" for a in "xyz")]
 CLEAN = csv_text(HEADER, TIMES, *SIGNAL)
 LINES = CLEAN.splitlines()
 
@@ -150,20 +146,14 @@ def test_an_apps_zip_of_one_file_for_each_sensor(tmp_path):
         return csv_text(["time", "seconds_elapsed", *"zyx"], 1.7e18 + 1e9 * TIMES, TIMES, *values[::-1])
 
     files = {"Accelerometer": app(LINEAR), "Gravity": app(SIGNAL[:3] - LINEAR), "Gyroscope": app(SIGNAL[3:])}
-    files |= {
-        "GyroscopeUncalibrated": app(SIGNAL[3:] + 1),
-        "Metadata": "version,device\n3,phone\n",
-        "Annotation": "",
-    }
+    files |= {"GyroscopeUncalibrated": app(SIGNAL[3:] + 1), "Metadata": "version,device\n3,phone\n", "Annotation": ""}
     with zipfile.ZipFile(tmp_path / "export.zip", "w") as archive:
         for name, text in files.items():
             archive.writestr(f"{name}.csv", text)
         archive.writestr("../outside.csv", CLEAN)
     recording = read_recording(tmp_path / "export.zip")
     assert_right(
-        recording,
-        [*SIX[:3], "linacc_x", "linacc_y", "linacc_z", *SIX[3:]],
-        np.r_[SIGNAL[:3], LINEAR, SIGNAL[3:]],
+        recording, [*SIX[:3], "linacc_x", "linacc_y", "linacc_z", *SIX[3:]], np.r_[SIGNAL[:3], LINEAR, SIGNAL[3:]]
     )
     assert "Metadata.csv" in recording.notes[-1]
     assert not (tmp_path.parent / "outside.csv").exists()
@@ -206,11 +196,7 @@ def test_an_assumed_unit_is_never_silent(read):
 TWICE = csv_text(["time", *SIX[:3], *SIX[:3]], TIMES, *SIGNAL[:3], *SIGNAL[:3])
 AMBIGUOUS = {
     "acc_unit": (csv_text(["time", "ax", "ay", "az"], TIMES, *LINEAR / G), {"acc_unit": "g"}, LINEAR),
-    "sensor": (
-        csv_text(["time", *"xyz"], TIMES, *SIGNAL[3:]),
-        {"sensor": "gyro", "gyro_unit": "rad/s"},
-        SIGNAL[3:],
-    ),
+    "sensor": (csv_text(["time", *"xyz"], TIMES, *SIGNAL[3:]), {"sensor": "gyro", "gyro_unit": "rad/s"}, SIGNAL[3:]),
     "rate_hz": (csv_text(SIX, *SIGNAL), {"rate_hz": 50}, SIGNAL),
     "time_unit": (csv_text(["time", *SIX], np.arange(300), *SIGNAL), {"rate_hz": 50}, SIGNAL),
     "columns": (csv_text([], TIMES, *SIGNAL), {"columns": ["time", *SIX]}, SIGNAL),
@@ -267,9 +253,6 @@ def test_an_archive_that_unpacks_too_far_is_refused(read, monkeypatch, tmp_path)
     monkeypatch.setattr("harlab.recordings.files.MAX_UNPACKED_BYTES", 1000)
     with zipfile.ZipFile(tmp_path / "big.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("a.csv", CLEAN)
-    for attempt in (
-        lambda: read(gzip.compress(CLEAN.encode())),
-        lambda: read_recording(tmp_path / "big.zip"),
-    ):
+    for attempt in (lambda: read(gzip.compress(CLEAN.encode())), lambda: read_recording(tmp_path / "big.zip")):
         with pytest.raises(HarlabError, match="more than the limit"):
             attempt()

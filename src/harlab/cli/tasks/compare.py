@@ -30,7 +30,8 @@ def compare_sweep(folder: Path, logger: Settings) -> None:
 
 def _present(comparison: Comparison, settings: Settings) -> None:
     folder = RunFolder(settings["run_dir"])
-    tracker, table = open_tracker(folder, settings), score_table(comparison)
+    tracker = open_tracker(folder, settings)
+    table = score_table(comparison)
     with folder.claim(settings):
         write_csv(folder.path / "comparison.csv", comparison.scores)
         write_csv(folder.path / "tests.csv", comparison.tests)

@@ -11,8 +11,7 @@ _DEFAULT_DATA = {"name": "watch", "_target_": "harlab.recordings.public.watch.Wa
 
 def run_path(settings: Settings) -> Path:
     require(
-        settings["run"] is not None,
-        f"task={settings['task']['name']} needs run=FOLDER, a folder that train.py wrote.",
+        settings["run"] is not None, f"task={settings['task']['name']} needs run=FOLDER, a folder that train.py wrote."
     )
     return Path(str(settings["run"])).expanduser()
 
@@ -31,8 +30,7 @@ def with_data(settings: Settings) -> Settings:
         path = run_path(settings)
         holder = next((folder for folder in (path, *path.parents[:3]) if RunFolder(folder).is_run), path)
         require(
-            not path.is_file() or holder != path,
-            "A lone checkpoint has no data of its own. Add data=... data.root=...",
+            not path.is_file() or holder != path, "A lone checkpoint has no data of its own. Add data=... data.root=..."
         )
         base = RunFolder.existing(holder).settings["data"]
     return settings | {"data": base | {key: value for key, value in data.items() if value}}

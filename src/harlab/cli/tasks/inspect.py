@@ -17,18 +17,17 @@ from harlab.storage import write_csv, write_json
 
 def inspect(settings: Settings) -> None:
     settings = with_data(settings)
-    corpus, name = load_corpus(settings, WholeRecordings()), settings["data"]["name"]
+    corpus = load_corpus(settings, WholeRecordings())
+    name = settings["data"]["name"]
     folder = RunFolder(settings["run_dir"])
     with folder.claim(settings):
-        found, measures = audit(corpus.segments), complexity_table(corpus.segments)
+        found = audit(corpus.segments)
+        measures = complexity_table(corpus.segments)
         write_csv(folder.path / "complexity.csv", measures)
         page = dataset_page(name, found, measures, corpus.notes)
         page.write(folder.path / "report.html")
         tables = {"minutes": found.minutes.to_dicts(), "channels": found.channels.to_dicts()}
-        write_json(
-            folder.path / "audit.json",
-            {"findings": [asdict(finding) for finding in found.findings], **tables},
-        )
+        write_json(folder.path / "audit.json", {"findings": [asdict(finding) for finding in found.findings], **tables})
     say(f"{name}: {summary(found)}", "bold")
     say(f"Channels: {listing(corpus.segments.channel_names, 12)}")
     for table in (

@@ -26,7 +26,8 @@ _MOST_FIGURES = 12
 
 
 def predict(settings: Settings) -> None:
-    path, labelled = run_path(settings), settings["input"] is None
+    path = run_path(settings)
+    labelled = settings["input"] is None
     require(
         not labelled or data_is_given(settings),
         "task=predict needs input=FILE_OR_FOLDER, or data=... to score labelled streams.",
@@ -38,10 +39,12 @@ def predict(settings: Settings) -> None:
     from harlab.prediction.predictor import Predictor
     from harlab.prediction.stream_scores import score_streams
 
-    committee, task = load_committee(path, settings["trust"]), settings["task"]
+    committee = load_committee(path, settings["trust"])
+    task = settings["task"]
     options = {key: task[key] for key in ("smoothing_s", "min_confidence", "window_s")}
     check_arguments(Predictor.predict, options, "task")
-    folder, timelines = RunFolder(settings["run_dir"]), []
+    folder = RunFolder(settings["run_dir"])
+    timelines = []
     with folder.claim(settings):
         with collected_notes() as notes, progress("Predicting", len(recordings)) as advance:
             for recording in recordings:
@@ -56,8 +59,7 @@ def predict(settings: Settings) -> None:
             results = score_streams(streams, committee.classes, task["label_map"] or {})
             write_json(folder.path / "results.json", results)
             page.section(
-                "Scores as streams",
-                "Every labelled sample counts, with the prediction of the nearest window.",
+                "Scores as streams", "Every labelled sample counts, with the prediction of the nearest window."
             )
             page.table(subject_table(results))
         _write(folder.path, page, streams, timelines, committee.classes)

@@ -13,8 +13,10 @@ from harlab.segments.segments import Segmenter
 
 
 def score(settings: Settings) -> None:
-    path, given = run_path(settings), data_is_given(settings)
-    settings, run = with_data(settings), RunFolder(path)
+    path = run_path(settings)
+    given = data_is_given(settings)
+    settings = with_data(settings)
+    run = RunFolder(path)
     corpus = _training_corpus(run, settings) if run.is_run else None
     require(
         corpus or given,
@@ -38,7 +40,8 @@ def score(settings: Settings) -> None:
 
 def _training_corpus(run: RunFolder, settings: Settings) -> Corpus | None:
     """The run's corpus, if the data named is what it trained on, wherever that now lies."""
-    trained, data = RunFolder.existing(run.path).settings, settings["data"]
+    trained = RunFolder.existing(run.path).settings
+    data = settings["data"]
     require("segment" in trained, f"{run.path} holds an evaluation, not a model. Give a run of train.py.")
     if data["name"] != trained["data"]["name"] or any(
         data[key] and data[key] != trained["data"][key] for key in SELECTION_KEYS

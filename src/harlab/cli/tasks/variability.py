@@ -18,7 +18,8 @@ from harlab.storage import write_csv
 
 def variability(settings: Settings) -> None:
     settings, task = with_data(settings), settings["task"]
-    corpus, folder = load_corpus(settings, WholeRecordings()), RunFolder(settings["run_dir"])
+    corpus = load_corpus(settings, WholeRecordings())
+    folder = RunFolder(settings["run_dir"])
     accuracies = _accuracies(settings) if settings["run"] is not None else None
     with folder.claim(settings):
         with collected_notes() as notes:
@@ -50,7 +51,6 @@ def _accuracies(settings: Settings) -> pl.DataFrame:
         f"{settings['run']} has the same people in training and test. Give a run with split=loso.",
     )
     require(
-        results["data"] == settings["data"]["name"],
-        f"{settings['run']} is a run on other data, {results['data']}.",
+        results["data"] == settings["data"]["name"], f"{settings['run']} is a run on other data, {results['data']}."
     )
     return pl.DataFrame(results["per_subject"]).select("accuracy", subject="name")

@@ -34,10 +34,13 @@ class Chain:
     """
 
     def __init__(self, sequences: Sequence[np.ndarray], prior: np.ndarray, smoothing: float) -> None:
-        self.prior, self.smoothing, n = prior, smoothing, len(prior)
+        self.prior = prior
+        self.smoothing = smoothing
+        n = len(prior)
         steps = np.concatenate([sequence[:-1] * n + sequence[1:] for sequence in sequences])
         self.steps, self.step_counts = np.unique(np.append(steps, n * n), return_counts=True)  # with a sentinel
-        self.departures, self.visits = counts(steps // n, n), counts(np.concatenate(sequences), n)
+        self.departures = counts(steps // n, n)
+        self.visits = counts(np.concatenate(sequences), n)
 
     def transition(self, origin: np.ndarray, target: np.ndarray) -> np.ndarray:
         steps = origin * len(self.prior) + target
@@ -85,7 +88,9 @@ class PooledCost:
     def __init__(
         self, sequences: Sequence[np.ndarray], labels: np.ndarray, weights: np.ndarray, smoothing: float
     ) -> None:
-        self.weights, self.chains, centres = weights, [], []
+        self.weights = weights
+        self.chains = []
+        centres = []
         for label in range(labels.max() + 1):
             own = [sequences[row] for row in np.flatnonzero(labels == label)]
             visits = counts(np.concatenate(own), len(weights))

@@ -71,10 +71,19 @@ class Cav(WholeRecordingModel):
             all(0 <= share <= 1 for share in (*offsets, dictionary_share, stop_share, match_quantile)),
             "CAV's offsets, shares and quantile must be from 0 to 1.",
         )
-        self.windows_s, self.offsets, self.frames, self.intensity = windows_s, offsets, frames, intensity
-        self.clusters, self.min_windows, self.dictionary_share = clusters, min_windows, dictionary_share
-        self.stop_share, self.match_quantile, self.smoothing = stop_share, match_quantile, smoothing
-        self.sequences, self.cost, self.evidence = sequences, cost, evidence
+        self.windows_s = windows_s
+        self.offsets = offsets
+        self.frames = frames
+        self.intensity = intensity
+        self.clusters = clusters
+        self.min_windows = min_windows
+        self.dictionary_share = dictionary_share
+        self.stop_share = stop_share
+        self.match_quantile = match_quantile
+        self.smoothing = smoothing
+        self.sequences = sequences
+        self.cost = cost
+        self.evidence = evidence
 
     def _windows(self, body: np.ndarray) -> tuple[Spans, np.ndarray]:
         rate_hz = self.signature.rate_hz
@@ -146,7 +155,8 @@ class Cav(WholeRecordingModel):
         )
         telling = {}
         for label, name in enumerate(self.signature.classes):
-            own, others = table[self.labels_ == label].mean(axis=0), table[self.labels_ != label].mean(axis=0)
+            own = table[self.labels_ == label].mean(axis=0)
+            others = table[self.labels_ != label].mean(axis=0)
             best = np.argsort(-own * np.log((own + 1e-3) / (others + 1e-3)), kind="stable")[:n]
             telling[name] = [(int(motion), float(own[motion]), float(others[motion])) for motion in best if own[motion]]
         return telling

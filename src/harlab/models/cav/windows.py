@@ -34,7 +34,8 @@ def subsample(signal: np.ndarray, spans: Spans, n_frames: int) -> np.ndarray:
     sums = np.zeros((signal.shape[1] + 1, len(signal)))
     np.cumsum(signal.T, axis=0, dtype=float, out=sums[1:])
     edges = spans.first[:, None] + spans.length[:, None] * np.arange(n_frames + 1) // n_frames
-    starts, stops = edges[:, :-1], np.maximum(edges[:, 1:], edges[:, :-1] + 1)
+    starts = edges[:, :-1]
+    stops = np.maximum(edges[:, 1:], edges[:, :-1] + 1)
     frames = (sums[stops] - sums[starts]).astype(np.float32)
     frames /= (stops - starts)[..., None]
     return frames.reshape(len(starts), -1)
@@ -42,7 +43,8 @@ def subsample(signal: np.ndarray, spans: Spans, n_frames: int) -> np.ndarray:
 
 def longest_first(spans: Spans) -> np.ndarray:
     """The rows that remain, in order of time, when longer windows remove those that they overlap."""
-    taken, kept = bytearray(int((spans.first + spans.length).max(initial=0))), []
+    taken = bytearray(int((spans.first + spans.length).max(initial=0)))
+    kept = []
     order = np.lexsort((spans.first, -spans.length))
     for row, first, length in zip(order.tolist(), *(column[order].tolist() for column in spans), strict=True):
         if taken.find(1, first, first + length) < 0:
@@ -53,7 +55,9 @@ def longest_first(spans: Spans) -> np.ndarray:
 
 def match_and_skip(spans: Spans, matched: np.ndarray) -> np.ndarray:
     """The rows that a pass from the start takes: each matching window, then the next after its end."""
-    kept, position, rows = [], 0, np.flatnonzero(matched)
+    kept = []
+    position = 0
+    rows = np.flatnonzero(matched)
     for row, first, length in zip(rows.tolist(), *(column[rows].tolist() for column in spans), strict=True):
         if first >= position:
             kept.append(row)

@@ -61,7 +61,8 @@ class Dsads(Reader):
     def parse(self, files: list[File]) -> Iterator[Recording]:
         groups: dict[tuple[int, int], dict[int, File]] = defaultdict(dict)
         for file, match in matching(files, r"a(0[1-9]|1\d)/p(\d+)/s(\d+)\.txt"):
-            group, number = groups[int(match[1]), int(match[2])], int(match[3])
+            group = groups[int(match[1]), int(match[2])]
+            number = int(match[3])
             require(number not in group, f"{file.location} is a second copy. Point data.root at one of them.")
             group[number] = file
         n_padded = 0

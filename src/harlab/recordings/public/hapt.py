@@ -45,10 +45,8 @@ class Hapt(Reader):
                     f"{sensor}_{name}.txt is missing. Restore it, or remove the other sensor's file.",
                 )
             acc, gyro = (read_numbers(streams[sensor, experiment, user], 3, " ") for sensor in ("acc", "gyro"))
-            shorter, n = (
-                streams["acc" if len(acc) < len(gyro) else "gyro", experiment, user],
-                min(len(acc), len(gyro)),
-            )
+            shorter = streams["acc" if len(acc) < len(gyro) else "gyro", experiment, user]
+            n = min(len(acc), len(gyro))
             rows = np.flatnonzero((labels[:, 0] == experiment) & (labels[:, 1] == user))
             require(
                 len(acc) == len(gyro) and labels[rows, 4].max(initial=0) <= n,

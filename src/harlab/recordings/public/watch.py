@@ -51,7 +51,8 @@ class Watch(Reader):
             data = np.load(io.BytesIO(content), allow_pickle=True).item()
             to_si = np.array([STANDARD_GRAVITY] * 3 + [1] * 3)
             for i in np.lexsort((data["side"], data["y"], data["subject"])):
-                subject, label = f"s{data['subject'][i]}", _EXERCISES[data["y_labels"][data["y"][i]]]
+                subject = f"s{data['subject'][i]}"
+                label = _EXERCISES[data["y_labels"][data["y"][i]]]
                 side = "right" if data["side"][i] else "left"
                 yield Recording(
                     (data["X"][i] * to_si).T,

@@ -78,9 +78,7 @@ class Wisdm(Reader):
         origin = parts["acc"]["time"][0]
         streams = [
             Stream(
-                (parts[s]["time"].to_numpy() - origin) / 1e9,
-                parts[s].select(*"xyz").to_numpy().T,
-                channel_names([s]),
+                (parts[s]["time"].to_numpy() - origin) / 1e9, parts[s].select(*"xyz").to_numpy().T, channel_names([s])
             )
             for s in ("acc", "gyro")
         ]

@@ -27,7 +27,9 @@ class Clocks:
         self, sheet: Sheet, options: ReadOptions, stated_hz: float | None, free: Sequence[int], marked: Sequence[int]
     ) -> None:
         """``free`` are the columns with no other meaning, and ``marked`` those that the user called time."""
-        self.sheet, self.options, self.stated_hz = sheet, options, stated_hz
+        self.sheet = sheet
+        self.options = options
+        self.stated_hz = stated_hz
         self.notes: list[str] = []
         self._seconds: dict[int | None, np.ndarray] = {}
         names, stated = sheet.names, options.time_column
@@ -43,7 +45,8 @@ class Clocks:
 
     def assign(self, sensors: Sequence[tuple[str | None, int]], cells: Cells, n_rows: int) -> list[np.ndarray]:
         """The times of each (kind, first column). They use clocks of their own only if all have one."""
-        names, usable = self.sheet.names, [c for c in self.columns if cells[c].null_count() < n_rows]
+        names = self.sheet.names
+        usable = [c for c in self.columns if cells[c].null_count() < n_rows]
         own = [
             [c for c in usable if kind and interpret(names[c]).sensor == kind]
             or [c for c in usable if c < first and names.count(names[c]) > 1][-1:]
@@ -84,7 +87,8 @@ class Clocks:
             date = cells.get(find_column(self.sheet.names, "date", "datum"))  # type: ignore[arg-type]
             if date is not None and date.dtype == pl.String and not re.search(r"\d[-/.]\d+[-/.]\d", values[0] or ""):
                 values = date + " " + values
-            seconds, how = times.dates_to_seconds(values, self.sheet, self.options), "as dates"
+            seconds = times.dates_to_seconds(values, self.sheet, self.options)
+            how = "as dates"
         else:
             seconds, how = times.numbers_to_seconds(values.to_numpy(), self.sheet, column, self.options, self.stated_hz)
         self.notes.append(f"Time: '{name}', {how}.")

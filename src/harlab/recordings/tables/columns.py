@@ -104,7 +104,8 @@ def interpret(name: str) -> Meaning:
     text, sensor = words(bare), None
     short = re.fullmatch(r"(?:(.+) )??(la|[agwmbq]) ?([wxyz]|(?<=q)[0-3])(?: (.+))?", text)
     if short and not named_sensor(text):
-        text, sensor = f"{short[1] or ''} {short[3]} {short[4] or ''}", _LETTERS[short[2]]
+        text = f"{short[1] or ''} {short[3]} {short[4] or ''}"
+        sensor = _LETTERS[short[2]]
     text = re.sub(r"^([xyz])(?=acc|gyr|mag)", r"\1 ", text)
     text = re.sub(r"\b([xyz])(\d)\b", r"\1 \2", text)
     for candidate, pattern in _SENSORS.items():

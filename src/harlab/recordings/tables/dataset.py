@@ -60,8 +60,7 @@ class Table(Reader, ReadOptions):
         if manifest:
             return self._from_manifest(self._takes(manifest, files), options)
         require(
-            len(files) == 1,
-            f"{self.root} has no recordings.csv. Add one with the columns file, subject and label.",
+            len(files) == 1, f"{self.root} has no recordings.csv. Add one with the columns file, subject and label."
         )
         export = open_long_table(files[0], options)
         for note in export.notes("measured", "assumed"):
@@ -99,10 +98,7 @@ class _Take:
 
 def _read_take(files: list[File], rows: list[Row], options: ReadOptions) -> _Take:
     rates = {row.rate_hz for row in rows} - {None}
-    require(
-        len(rates) <= 1,
-        f"{rows[-1].place}: {rows[0].file} is given several rates: {listing(rates)}. Keep one.",
-    )
+    require(len(rates) <= 1, f"{rows[-1].place}: {rows[0].file} is given several rates: {listing(rates)}. Keep one.")
     export = Export.of(files, rows[0].file, replace(options, rate_hz=next(iter(rates), options.rate_hz)))
     gyros = {str(sensor): verdict for sensor, verdict in export.verdicts.items() if verdict.kind == "gyro"}
     return _Take(

@@ -101,7 +101,8 @@ class Export:
                 f"not the stated {stated:g} Hz, and were followed."
             )
         spans = {stream.channel_names[0]: stream.times_s[-1] - stream.times_s[0] for stream in streams}
-        shortest, longest = min(spans.values()), max(spans.values())
+        shortest = min(spans.values())
+        longest = max(spans.values())
         if shortest < 0.9 * longest - 2:
             warn(
                 f"{name}: {min(spans, key=spans.__getitem__)} lasts only {shortest:.0f} s of {longest:.0f} s, "

@@ -49,7 +49,8 @@ def split_long_table(export: Export) -> Iterator[Recording]:
     times = next(iter(export.verdicts)).times_s
     dividers = [key for key in _DIVIDERS if key in table.texts]
     for part in texts.filter(np.isfinite(times)).partition_by(dividers):
-        rows, labels = part["row"].to_numpy(), part["label"].to_numpy()
+        rows = part["row"].to_numpy()
+        labels = part["label"].to_numpy()
         restarts = np.flatnonzero((np.diff(times[rows]) < 0) & (labels[1:] != labels[:-1])) + 1
         first = part.row(0, named=True)
         metadata = {key: first[key] for key in table.texts if key not in ("subject", "label") and first[key]}

@@ -72,7 +72,9 @@ def read_manifest(file: File, encoding: str | None) -> list[Row]:
             f"{file.location}, line {layout.header_line}: {listing(doubtful)} look like an interval. "
             "Give it in seconds as start_s and end_s, or rename them if they are metadata.",
         )
-    rows, subjects, labels = [], Spellings(), Spellings()
+    rows = []
+    subjects = Spellings()
+    labels = Spellings()
     for line, cells in _records(text.decode(), layout, file.location):
         place = f"{file.location}, line {line}"
         if (sum(map(bool, cells)) == 1 and cells[0].startswith("#")) or cells[: len(names)] == names:
@@ -96,10 +98,7 @@ def read_manifest(file: File, encoding: str | None) -> list[Row]:
         require(rate is None or rate > 0, f"{place}: rate_hz must be positive, not {values['rate_hz']}.")
         metadata = {name: cells[column] for name, column in others.items() if cells[column]}
         rows.append(Row(place, values["file"], subjects.first(values["subject"]), interval, rate, metadata))
-    require(
-        rows,
-        f"{file.location}, line {layout.header_line + 1}: there are no rows. Add one for each recording.",
-    )
+    require(rows, f"{file.location}, line {layout.header_line + 1}: there are no rows. Add one for each recording.")
     return rows
 
 

@@ -39,10 +39,7 @@ class ReadOptions:
     def __post_init__(self) -> None:
         self.separator = {"tab": "\t", "\\t": "\t", "space": " "}.get(self.separator or "", self.separator)
         self.acc_unit = self.acc_unit and str(self.acc_unit).replace("^", "").replace("²", "2")
-        require(
-            self.separator is None or len(self.separator) == 1,
-            "separator must be one character, tab or space.",
-        )
+        require(self.separator is None or len(self.separator) == 1, "separator must be one character, tab or space.")
         check_choice("decimal", self.decimal, [".", ",", None])
         check_choice("time_unit", self.time_unit, [*SECONDS, None])
         check_choice("acc_unit", self.acc_unit, [*ACCELERATIONS, None])

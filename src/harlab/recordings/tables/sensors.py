@@ -13,14 +13,7 @@ from harlab.recordings.channels import AXES, Channel
 from harlab.recordings.files import File
 from harlab.recordings.tables import times
 from harlab.recordings.tables.clocks import Clocks
-from harlab.recordings.tables.columns import (
-    Meaning,
-    find_column,
-    interpret,
-    is_time,
-    named_sensor,
-    words,
-)
+from harlab.recordings.tables.columns import Meaning, find_column, interpret, is_time, named_sensor, words
 from harlab.recordings.tables.layout import NoTableError
 from harlab.recordings.tables.options import ACCELERATIONS, FIELDS, TURN_RATES, ReadOptions
 from harlab.recordings.tables.sheet import Sheet, Types, open_sheet, stacked
@@ -92,7 +85,8 @@ class SensorFile:
             [(sensor.kind, sensor.columns[0]) for sensor in self.sensors], cells, len(cells[axes[0]])
         )
         for sensor, times_s in zip(self.sensors, seconds, strict=True):
-            sensor.values, sensor.times_s = stacked([cells.pop(column) for column in sensor.columns]), times_s
+            sensor.values = stacked([cells.pop(column) for column in sensor.columns])
+            sensor.times_s = times_s
         if (sources := self.texts.pop("source", None)) is not None:
             self.sensors = [part for sensor in self.sensors for part in _by_row(sensor, sources)]
         self.notes = [f"Read as {sheet.description}.", *clocks.notes]
@@ -104,7 +98,8 @@ class SensorFile:
         )
 
     def _stated_columns(self) -> dict[int, str]:
-        stated, names = self.options.columns or {}, self.sheet.names
+        stated = self.options.columns or {}
+        names = self.sheet.names
         if isinstance(stated, Mapping):
             by_words = {words(str(name)): meaning for name, meaning in stated.items()}
             return {column: by_words[words(name)] for column, name in enumerate(names) if words(name) in by_words}
@@ -156,14 +151,16 @@ class SensorFile:
     def _complete(self, sensor: Sensor, has_w: bool) -> None:
         """Add what the user, the unit of measure, the file's name and the preamble say, in that order."""
         by_user = stated_for(self.file, self.options) or (self.options.sensor if sensor.kind is None else None)
-        by_measure, by_file = _BY_MEASURE.get(sensor.measure or ""), named_sensor(self.file.stem)
+        by_measure = _BY_MEASURE.get(sensor.measure or "")
+        by_file = named_sensor(self.file.stem)
         if by_user and (by_user.rpartition("_")[2] in AXES or self.options.sensor == by_user):
             sensor.unit, sensor.kind, _ = Channel.parse(f"{by_user}_x")
             sensor.by_name = True
         elif by_user:
             sensor.unit, sensor.by_name = by_user, True
         if (sensor.kind or by_file) == "mag" and sensor.measure in ("g", "mg"):
-            sensor.measure, by_measure = {"g": "gauss", "mg": "mgauss"}[sensor.measure], "mag"
+            sensor.measure = {"g": "gauss", "mg": "mgauss"}[sensor.measure]
+            by_measure = "mag"
         if sensor.kind == "gyro" and by_measure == "acc":  # gx, gy and gz
             sensor.kind = "acc"
         if sensor.kind == "acc" and not sensor.by_name and by_file in ("linacc", "gravity"):
@@ -200,5 +197,6 @@ def _by_row(shared: Sensor, sources: pl.Series) -> list[Sensor]:
     else:
         return [shared]
     for name, part in parts.items():
-        part.values, part.times_s = np.where(sources.eq_missing(name).to_numpy(), shared.values, np.nan), shared.times_s
+        part.values = np.where(sources.eq_missing(name).to_numpy(), shared.values, np.nan)
+        part.times_s = shared.times_s
     return list(parts.values())

@@ -65,7 +65,8 @@ class _ParquetSheet(Sheet):
         self.place = file.location
         try:
             self._table = pl.scan_parquet(io.BytesIO(file.read()))
-            self._schema, n_rows = self._table.collect_schema(), self._table.select(pl.len()).collect().item()
+            self._schema = self._table.collect_schema()
+            n_rows = self._table.select(pl.len()).collect().item()
         except pl.exceptions.PolarsError as error:
             raise HarlabError(f"{self.place} is damaged ({str(error).splitlines()[0]}). Export it again.") from None
         self.names = self._schema.names()
@@ -98,7 +99,8 @@ class _TextSheet(Sheet):
         self.place = file.location
         self._text, encoding = read_utf8(file, options.encoding)
         self._layout = layout = find_layout(self._text, self.place, options, score)
-        self.names, self.preamble = layout.names, layout.preamble
+        self.names = layout.names
+        self.preamble = layout.preamble
         if not layout.sample:
             raise NoTableError(f"{self.locate()}: there is a header but no samples. Export it again.")
         separators = _SEPARATOR_NAMES.get(layout.separator, f"'{layout.separator}'")
@@ -166,9 +168,11 @@ class _TextSheet(Sheet):
         return lines.filter(pl.col("number") <= last) if last else lines
 
     def _read_untidy(self, types: Types) -> dict[int, pl.Series]:
-        separator, lines = self._layout.separator, self._lines["text"]
+        separator = self._layout.separator
+        lines = self._lines["text"]
         if separator == " ":
-            separator, lines = "\t", lines.str.strip_chars().str.replace_all(r"\s+", "\t")
+            separator = "\t"
+            lines = lines.str.strip_chars().str.replace_all(r"\s+", "\t")
         lines = lines.str.replace_all(rf'{re.escape(separator)} +"', f'{separator}"')
         if len(unclosed := (lines.str.count_matches('"') % 2 == 1).arg_true()):
             raise HarlabError(f"{self.locate(unclosed[0])}: a quotation mark is not closed. Mend that line.")

@@ -24,11 +24,9 @@ def checked_stream(sensor: Sensor, verdict: Verdict, rows: np.ndarray | None, mi
     if not (np.isfinite(times.sum()) and np.isfinite(values.sum())):
         valid = np.isfinite(values).all(axis=0) & np.isfinite(times)
         missing["rows with missing values"] = max(missing["rows with missing values"], int((~valid).sum()))
-        rows, times, values = (
-            np.flatnonzero(valid) if rows is None else rows[valid],
-            times[valid],
-            values[:, valid],
-        )
+        rows = np.flatnonzero(valid) if rows is None else rows[valid]
+        times = times[valid]
+        values = values[:, valid]
 
     def place(index: Any) -> str:
         return sensor.sheet.locate(index if rows is None else rows[index])
@@ -75,7 +73,5 @@ def with_gravity_added(recording: Recording) -> Recording:
             signals[channel_names([sensor], [unit])] = recording.signal[rows]
     require(signals, f"{recording.name} holds only the direction of gravity. Export the accelerometer too.")
     return replace(
-        recording,
-        signal=np.concatenate(list(signals.values())),
-        channel_names=[n for names in signals for n in names],
+        recording, signal=np.concatenate(list(signals.values())), channel_names=[n for names in signals for n in names]
     )

@@ -45,7 +45,8 @@ def numbers_to_seconds(
     values: np.ndarray, sheet: Sheet, column: int, options: ReadOptions, rate_hz: float | None
 ) -> tuple[np.ndarray, str]:
     """The times, and how their unit was found."""
-    name, values = sheet.names[column], _unwrapped(values)
+    name = sheet.names[column]
+    values = _unwrapped(values)
     stated = split_measure(name)[1] or split_measure(f"_ {name.replace('_', ' ').split(' ')[0]}")[1]
     if unit := options.time_unit or (stated if stated in SECONDS else None):
         return values * SECONDS[unit], f"in {unit}, as stated"

@@ -63,10 +63,8 @@ def _stretches(sensor: Sensor) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Times and values from across the recording, so that the cost does not grow with its length."""
     n = len(sensor.times_s)
     for first in range(0, n, max(_STRETCH_ROWS, n // _STRETCHES)):
-        times, values = (
-            sensor.times_s[first : first + _STRETCH_ROWS],
-            sensor.values[:, first : first + _STRETCH_ROWS],
-        )
+        times = sensor.times_s[first : first + _STRETCH_ROWS]
+        values = sensor.values[:, first : first + _STRETCH_ROWS]
         if (valid := np.isfinite(values).all(axis=0) & np.isfinite(times)).any():
             yield times[valid], values[:, valid].astype(float)
 
@@ -84,7 +82,8 @@ class _Size:
         parts = list(_stretches(sensor))
         lengths = np.concatenate([np.linalg.norm(values, axis=0) for _, values in parts])
         slow = np.concatenate([np.linalg.norm(_means(t - t[0], values, 1.0)[0], axis=0) for t, values in parts])
-        self.length, self.slow = float(np.median(lengths)), float(np.median(slow))
+        self.length = float(np.median(lengths))
+        self.slow = float(np.median(slow))
         self.movement = max(float(np.sqrt(values.var(axis=1).sum())) for _, values in parts)
         self.seconds = len(slow)
         fits = [m for m, size in ACCELERATIONS.items() if self._holds_gravity(size / STANDARD_GRAVITY)]
@@ -97,7 +96,8 @@ class _Size:
 
 def _acceleration(sensor: Sensor, size: _Size, options: ReadOptions, settled: dict[Sensor, Verdict]) -> Verdict:
     stated = options.acc_unit or (sensor.measure if sensor.measure in ACCELERATIONS else None)
-    place, seen = sensor.sheet.locate(), f"its steady part has the length {size.slow:.3g}"
+    place = sensor.sheet.locate()
+    seen = f"its steady part has the length {size.slow:.3g}"
     if sensor.kind is None and not (size.gravity_in and size.slow > 0.9 * size.length):
         raise HarlabError(
             f"{place}: nothing says which sensor {sensor} come from. Set `sensor` to acc, linacc, gyro or mag."
