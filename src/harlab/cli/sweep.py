@@ -36,7 +36,7 @@ class SweepPlanner(Callback):
         preset: Any = config.hydra.sweeper.get("params") or {}
         swept = dict.fromkeys(preset, True) | {o.key_or_group: o.is_sweep_override() for o in given}
         keys = [key.lstrip("+") for key, is_swept in swept.items() if is_swept and key != "split.fold"]
-        stated = next((o for o in given if o.key_or_group == "run_dir"), None)
+        stated = next((o for o in reversed(given) if o.key_or_group == "run_dir"), None)
         lines = sorted(o.input_line or "" for o in given if not o.key_or_group.startswith(_NOT_IN_NAME))
         folder = f"runs/{config.hydra.runtime.choices.get('experiment') or 'sweep'}_{digest(lines)[:6]}"
         placed_by_user = stated is not None and (stated.is_sweep_override() or "${" in str(stated.value()))
