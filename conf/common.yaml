@@ -26,4 +26,5 @@ hydra:
       Settings (key=value):
 
       $CONFIG
+      The files in ${hydra.runtime.config_sources[1].path} explain each setting.
       Add your own configs with --config-dir DIR. See --hydra-help for sweeps and launchers.

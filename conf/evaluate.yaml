@@ -17,7 +17,7 @@ trust: false        # let a checkpoint name code that is not a model part
 hydra:
   help:
     header: |
-      Score, apply or compare saved runs, or study a dataset. For example:
+      Score, apply or compare saved runs, or study a dataset. Installed, this is harlab-evaluate. For example:
 
         python evaluate.py run=OUT
         python evaluate.py task=inspect data=dsads data.root=DIR

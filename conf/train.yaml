@@ -41,6 +41,6 @@ hydra:
       _target_: harlab.cli.sweep.SweepPlanner
   help:
     header: |
-      Train and test an activity recogniser, fold by fold. For example:
+      Train and test an activity recogniser, fold by fold. Installed, this is harlab-train. For example:
 
         python train.py data=dsads data.root=DIR model=mlp split=loso run_dir=OUT

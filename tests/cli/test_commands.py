@@ -21,7 +21,7 @@ CHOICES = sorted(
 
 @pytest.mark.parametrize("choice", CHOICES)
 def test_every_config_composes_and_builds(choice):
-    settings = settings_for(choice)
+    settings = settings_for(choice, *(["model=convnet"] if choice == "features=signals" else []))
     assert Pipeline.unfitted(settings).model.reads in ("features", "signals")
     assert build(settings, "data", Reader)
     assert build(settings, "split", Splitter)
@@ -33,7 +33,9 @@ def test_every_config_composes_and_builds(choice):
         ("train.py", "--help", "softdtw_nn"),
         ("evaluate.py", "--help", "variability"),
         ("train.py", "model=mpl", "Error: Could not find 'model/mpl'. Choose from: ann,"),
-        ("train.py", "modle.k=3", "Error: Could not override 'modle.k'"),
+        ("train.py", "modle=svm", "Error: There is no setting 'modle'. Did you mean model?"),
+        ("train.py", "model=svm model.C=3", "Did you mean model.estimator.C?"),
+        ("evaluate.py", "runs/mine", "not of the form key=value"),
         ("train.py", "data.root=nowhere", "does not exist"),
         ("evaluate.py", "task=score", "needs run=FOLDER"),
     ],
@@ -41,7 +43,7 @@ def test_every_config_composes_and_builds(choice):
 def test_help_and_mistakes_are_short_and_need_no_torch(command, tmp_path, monkeypatch, script, argument, expected):
     (tmp_path / "torch.py").write_text("raise SystemExit('torch was imported')")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
-    done = command(script, argument, fails=argument != "--help")
+    done = command(script, *argument.split(), fails=argument != "--help")
     assert expected in done.stdout + done.stderr
     assert len(done.stderr.splitlines()) <= 2
     assert "executing job" not in done.stderr

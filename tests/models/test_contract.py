@@ -59,7 +59,7 @@ def test_the_page_explains_the_model(train, overrides, heading):
         (["split=random_subsampling", "split.train_share=2/3"], "split.train_share must be a number, not 2/3"),
         (["data.where=wrist"], "data.where must be a mapping"),
         (["model.hidden=wide"], "list of widths"),
-        (["model._target_=nowhere.Model"], "`model` settings do not work"),
+        (["model._target_=nowhere.Model"], "Cannot import nowhere.Model"),
         (["trainer.accelerator=abacus"], "`trainer` settings do not work"),
     ],
 )

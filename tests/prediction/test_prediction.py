@@ -1,3 +1,4 @@
+import zipfile
 from functools import cache
 
 import numpy as np
@@ -75,6 +76,29 @@ def test_a_folder_of_separate_recordings(mlp_run, evaluate, tmp_path):
     write_recording(tmp_path / "b.csv", 2.9)
     timeline = pl.read_csv(evaluate("task=predict", f"run={mlp_run.path}", f"input={tmp_path}").path / "timeline.csv")
     assert set(timeline.select("recording", "predicted").rows()) == {("a.csv", "stroll"), ("b.csv", "sprint")}
+
+
+@pytest.mark.parametrize("loose", [[], ["c.csv"], ["c.csv", "d.csv"]])
+def test_a_folder_of_zips(mlp_run, evaluate, tmp_path, loose):
+    (days := tmp_path / "days").mkdir()
+    write_recording(tmp_path / "export.csv", 1.2)
+    for name in ("a.zip", "b.zip"):
+        with zipfile.ZipFile(days / name, "w") as archive:
+            archive.write(tmp_path / "export.csv", "export.csv")
+    for name in loose:
+        write_recording(days / name, 1.2)
+    timeline = pl.read_csv(evaluate("task=predict", f"run={mlp_run.path}", f"input={days}").path / "timeline.csv")
+    assert timeline["recording"].unique(maintain_order=True).to_list() == ["a.zip", "b.zip", *loose]
+
+
+def test_an_input_without_its_task_is_refused(mlp_run, evaluate):
+    with pytest.raises(HarlabError, match="task=predict"):
+        evaluate(f"run={mlp_run.path}", "input=day.csv")
+
+
+def test_a_missing_sensor_names_the_override_that_avoids_it(model):
+    with pytest.raises(HarlabError, match=r"data\.sensors=\[linacc,gyro\]"):
+        model().predict(Recording(day(25), 25, [name.replace("acc", "linacc") for name in SIX]))
 
 
 def test_doubt_becomes_unknown_and_a_short_recording_is_refused(model):

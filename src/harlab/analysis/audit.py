@@ -30,6 +30,7 @@ class Audit:
     Attributes:
         minutes: ``subject``, ``label`` and ``minutes`` of labelled signal.
         channels: The mean, standard deviation and range of each channel.
+        readings: Each conclusion of the reader, with the recordings that it applies to.
     """
 
     n_recordings: int
@@ -37,6 +38,7 @@ class Audit:
     minutes: pl.DataFrame
     channels: pl.DataFrame
     findings: list[Finding]
+    readings: dict[str, list[str]]
 
     def balance(self, column: str) -> pl.DataFrame:
         totals = self.minutes.group_by(column, maintain_order=True).agg(pl.col("minutes").sum())
@@ -65,6 +67,7 @@ def audit(bouts: Segments) -> Audit:
     ):
         places[check] = Counter()
     moments = []
+    readings: dict[str, list[str]] = defaultdict(list)
     blocks: dict[str, str] = {}
     for recording in recordings:
         signal = recording.signal[rows]
@@ -78,6 +81,8 @@ def audit(bouts: Segments) -> Audit:
         places["zero padding"][name] += _runs(zero, 2)
         places["frozen stretches"][name] += _runs(frozen, _FROZEN_S * bouts.rate_hz)
         places["long gaps"][name] += len(recording.restarts)
+        for note in recording.notes:
+            readings[note].append(name)
         for repair, n in recording.repairs.items():
             places[repair][name] += n
         for block in (digest(signal), *_varying_blocks(signal, max(8, round(_DUPLICATE_S * bouts.rate_hz)))):
@@ -97,7 +102,7 @@ def audit(bouts: Segments) -> Audit:
             "max": highs.max(axis=0),
         }
     )
-    return Audit(len(recordings), bouts.rate_hz, minutes, channels, findings + list(_imbalances(minutes)))
+    return Audit(len(recordings), bouts.rate_hz, minutes, channels, findings + list(_imbalances(minutes)), readings)
 
 
 def _runs(mask: np.ndarray, shortest: float) -> int:

@@ -16,6 +16,7 @@ from harlab.runs.results import Results
 from harlab.storage import check_version, read_json
 
 _LEADING = ("data.name", "model.name", "protocol", "features.name", "segment.name")
+_FINISH = "To finish a run, repeat its command with its run_dir and without split.fold."
 _UNSET = {"data": "all", "features": "off"}
 
 
@@ -52,7 +53,8 @@ def find_runs(paths: Sequence[str | Path]) -> tuple[list[FinishedRun], list[str]
         folder = RunFolder.existing(path)
         file = path / "results.json"
         if not file.exists() or not (results := read_json(file))["complete"]:
-            warn(f"Left out {path}, which is unfinished. Repeat its command to finish it.")
+            done = f"{len(folder.finished_folds())} of {len(folder.plan['folds'])} folds"
+            warn(f"Left out {path}, which is unfinished, with {done}. {_FINISH}")
             continue
         check_version(results.get("format_version"), FORMAT_VERSION, file)
         if not results["n_test"]:
@@ -60,7 +62,7 @@ def find_runs(paths: Sequence[str | Path]) -> tuple[list[FinishedRun], list[str]
             continue
         named = {"data.name": results["data"], "model.name": results["model"], "protocol": results["protocol"]}
         runs.append(FinishedRun(folder, results, essential(folder.settings) | named))
-    require(runs, "None of the runs has finished a test, so there is nothing to compare. Repeat their commands.")
+    require(runs, f"No run has been tested on all its folds, so there is nothing to compare. {_FINISH}")
     return runs, _assign_factors(runs)
 
 

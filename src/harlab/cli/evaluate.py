@@ -3,7 +3,8 @@
 from hydra.utils import get_method
 from omegaconf import DictConfig
 
-from harlab.cli.launch import begin, launch, short_errors
+from harlab.cli.launch import begin, launch
+from harlab.cli.mistakes import short_errors
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""What both commands share: finding the configs, and turning a user's mistake into one short message."""
+"""What both commands share: finding the configs, starting Hydra, and resolving the settings."""
 
 import gc
 import os
@@ -8,17 +8,16 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any, cast
 
 import hydra
 from hydra.core.hydra_config import HydraConfig
-from hydra.errors import HydraException
 from omegaconf import DictConfig, OmegaConf
-from omegaconf.errors import OmegaConfBaseException
 
+from harlab.cli.mistakes import suggesting
 from harlab.console import say, silence_libraries
-from harlab.errors import HarlabError
 from harlab.storage import file_name
 from harlab.threads import set_threads
 
@@ -35,7 +34,20 @@ def launch(config_name: str, job: Callable[[DictConfig], None]) -> None:
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     warnings.simplefilter("ignore")
     sys.argv[1:] = _options_first(sys.argv[1:])
-    hydra.main(str(config_folder()), config_name, version_base="1.3")(job)()
+    if "--version" in sys.argv:
+        say(f"harlab {version('harlab')}")
+        return
+    with suggesting(lambda: _known_keys(config_name)):
+        hydra.main(str(config_folder()), config_name, version_base="1.3")(job)()
+
+
+def _known_keys(command: str) -> list[str]:
+    """The groups, and the settings under those of harlab's own choices that the command line names."""
+    from harlab.runs.settings import flatten
+
+    own = {f"{path.parent.name}={path.stem}" for path in config_folder().glob("*/*.yaml")}
+    settings = settings_for(*(argument for argument in sys.argv[1:] if argument in own), command=command)
+    return [*settings, *(key for key, _ in flatten(settings) if "." in key)]
 
 
 def _options_first(arguments: list[str]) -> list[str]:
@@ -102,27 +114,3 @@ def importing() -> Iterator[None]:
         if first:
             gc.freeze()
         gc.enable()
-
-
-@contextmanager
-def short_errors() -> Iterator[None]:
-    """Set ``HARLAB_DEBUG=1`` to get the traceback instead."""
-    try:
-        yield
-    except KeyboardInterrupt:
-        print("\nInterrupted. Repeat the command with the same run_dir to continue.", file=sys.stderr)
-        sys.exit(130)
-    except (HarlabError, HydraException, OmegaConfBaseException, OSError) as error:
-        if os.environ.get("HARLAB_DEBUG"):
-            raise
-        print(f"Error: {_message(error)}", file=sys.stderr)
-        sys.exit(1)
-
-
-def _message(error: Exception) -> str:
-    text = str(error).split("\nConfig search path")[0].split("\n    full_key")[0].strip()
-    if options := getattr(error, "options", None):
-        return f"{text.splitlines()[0].split(': ', 1)[-1]}. Choose from: {', '.join(options)}."
-    if isinstance(error, HydraException) and isinstance(error.__cause__, OmegaConfBaseException):
-        return f"{text.splitlines()[0].rstrip('.')}: {_message(error.__cause__)}. See the settings with --cfg job."
-    return text

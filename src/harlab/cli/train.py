@@ -5,7 +5,8 @@ from typing import Any
 from omegaconf import DictConfig
 
 from harlab.cli import sweep
-from harlab.cli.launch import begin, importing, launch, short_errors
+from harlab.cli.launch import begin, importing, launch
+from harlab.cli.mistakes import short_errors
 from harlab.console import count, say
 
 

@@ -46,10 +46,6 @@ class Recogniser(LightningModule):
     signature: Signature
 
     def bind(self, signature: Signature) -> None:
-        require(
-            bool(signature.feature_names) == (self.reads == "features"),
-            f"{type(self).__name__} reads {self.reads}. Remove the `features` override, or choose another model.",
-        )
         self.signature = signature
         self.build()
 

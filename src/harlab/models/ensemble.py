@@ -71,7 +71,7 @@ class Ensemble(OnePassModel):
         y = train.y
         part = self._parts(train)
         thirds = [part == k for k in np.unique(part)]
-        require(len(thirds) > 1, "model=ensemble needs two subjects, or two segments of a class. Add data.")
+        require(len(thirds) > 1, "model=ensemble needs two training subjects, or two segments of a class. Add data.")
         moments = [Moments.of(x[third], y[third], self.n_classes) for third in thirds]
         total = Moments(*(reduce(np.add, values) for values in zip(*moments, strict=True)))
         self.discriminants_ = self._discriminants(total)

@@ -38,9 +38,9 @@ def fit_estimator(estimator: Any, x: np.ndarray, y: np.ndarray, seed: int) -> An
         fitted.fit(x, y)
         class_scores(fitted, x[:1])  # some estimators check their settings only now
     except (ValueError, np.linalg.LinAlgError) as error:
-        reason = str(error).strip().splitlines()[0]
+        reason = str(error).strip().splitlines()[0].rstrip(".")
         raise HarlabError(
-            f"{type(fitted).__name__} cannot learn from this fold: {reason} Check the `model` settings, or add data."
+            f"{type(fitted).__name__} cannot learn from this fold: {reason}. Check the `model` settings, or add data."
         ) from None
     _set_all(fitted, n_jobs=None)
     return fitted

@@ -28,9 +28,17 @@ def source_rows(available: Sequence[str], wanted: Sequence[str], owner: str) -> 
     if missing := [name for name in wanted if name not in rows]:
         raise HarlabError(
             f"{owner} lacks the channels {listing(missing, 6)}; it has {listing(available, 12)}. "
-            "Train on channels that both have, with data.units and data.sensors."
+            f"Train on channels that both have, with {_shared_selection(available, wanted)}."
         )
     return [rows[name] for name in wanted]
+
+
+def _shared_selection(available: Sequence[str], wanted: Sequence[str]) -> str:
+    """The override that leaves only the wanted channels that can be had, in some form."""
+    usable = suppliable(wanted)
+    shared = dict.fromkeys(Channel.parse(name).sensor for name in available if name in usable)
+    same_units = {Channel.parse(name).unit for name in available} >= {Channel.parse(name).unit for name in wanted}
+    return f"data.sensors=[{','.join(shared)}]" if shared and same_units else "data.units and data.sensors"
 
 
 def with_channels(recording: Recording, wanted: Sequence[str]) -> Recording:

@@ -75,7 +75,8 @@ class Reader(ABC):
             recording.check_finite()
         shared, dropped = _shared_channels(recordings)
         if dropped:
-            notes.append(f"Left out {listing(dropped, 6)}: not every recording has them.")
+            lacking = [r.name for r in recordings if not suppliable(r.channel_names).keys() >= set(dropped)]
+            notes.append(f"Left out {listing(dropped, 6)}, which are missing from {listing(lacking, 3)}.")
         rates = [recording.rate_hz for recording in recordings]
         rate_hz = float(self.resample_hz or median_low(rates))
         require(0 < rate_hz <= 100 * min(rates), f"Cannot resample {min(rates):g} Hz to {rate_hz:g} Hz.")

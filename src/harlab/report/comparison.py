@@ -8,6 +8,7 @@ from harlab.report.page import Page
 from harlab.report.tables import Table, percent
 
 _METRICS = {"accuracy": "Accuracy", "macro_f1": "Macro-F1"}
+_BY_SUBJECT = "By subject % ± 95% CI"
 _SHADES = {"excellent": 0.9, "good": 0.55, "average": 0.22, "poor": 0.0}
 
 
@@ -22,11 +23,11 @@ def score_table(comparison: Comparison, brief: bool = False) -> Table:
         cells = {
             "Accuracy %": percent(row["accuracy"]),
             "Macro-F1 %": percent(row["macro_f1"]),
-            "By subject %": percent(mean) + ("" if high is None else f" ± {percent(high - mean)}"),
+            _BY_SUBJECT: percent(mean) + ("" if high is None else f" ± {percent(high - mean)}"),
             "By recording %": percent(row["recording_accuracy"]),
         }
         if brief and has_cost:
-            del cells["By recording %"], cells["By subject %"]
+            del cells["By recording %"], cells[_BY_SUBJECT]
         elif brief:
             cells["Time (s)"] = f"{row['fit_s'] + row['predict_s']:.0f}"
         else:

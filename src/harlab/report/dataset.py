@@ -27,6 +27,12 @@ def findings_table(audit: Audit) -> Table:
     return Table(["Check", "Found", "Where"], rows, n_text=3)
 
 
+def readings_table(audit: Audit) -> Table:
+    total = audit.n_recordings
+    rows = [[note, "all" if len(names) == total else listing(names, 2)] for note, names in audit.readings.items()]
+    return Table(["What the reader concluded", "Recordings"], rows, n_text=2)
+
+
 def balance_table(audit: Audit, column: str) -> Table:
     rows = [[name, f"{minutes:.1f}", percent(share)] for name, minutes, share in audit.balance(column).rows()]
     return Table(["Class" if column == "label" else "Subject", "Minutes", "Share %"], rows)
@@ -35,6 +41,9 @@ def balance_table(audit: Audit, column: str) -> Table:
 def dataset_page(name: str, audit: Audit, measures: pl.DataFrame, notes: list[str]) -> Page:
     page = Page(f"The {name} data", summary(audit))
     page.notes(notes)
+    if audit.readings:
+        page.section("Reading", "An option under data overrules any of these conclusions.")
+        page.table(readings_table(audit))
     page.section("Audit", "Flaws that remain in the signals, and those that the reader mended.")
     page.table(findings_table(audit))
     page.section("Balance", "Minutes of each activity from each subject.")

@@ -7,10 +7,10 @@ import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from harlab.prediction.timeline import UNKNOWN, time_spent
+from harlab.prediction.timeline import UNKNOWN, bouts, time_spent
 from harlab.recordings.channels import vectors
 from harlab.recordings.recording import Recording
-from harlab.report.drawing import GREY, colours, styled
+from harlab.report.drawing import BLUE, GREY, colours, styled
 from harlab.report.tables import Table, percent
 
 _POINTS = 4000
@@ -29,16 +29,19 @@ def time_table(stretches: pl.DataFrame) -> Table:
 
 
 @styled
-def timeline_figure(recording: Recording, stretches: pl.DataFrame, classes: Sequence[str]) -> Figure:
-    """The signal, with a lane below it for each activity and a bar of the time spent in it."""
+def timeline_figure(
+    recording: Recording, windows: pl.DataFrame, classes: Sequence[str], min_confidence: float
+) -> Figure:
+    """The signal; a lane for each activity, with a bar of the time spent in it; and the confidence."""
+    stretches = bouts(windows)
     spent = time_spent(stretches)
     end_s = recording.time_s(np.array([recording.n_samples]))[0]
     unit, unit_s = ("h", 3600) if end_s > 3 * 3600 else ("min", 60) if end_s > 600 else ("s", 1)
     palette = dict(zip(classes, colours(len(classes)), strict=True)) | {UNKNOWN: GREY}
     lanes_height = 0.3 * len(spent) + 0.5
-    figure = Figure((10, 2.6 + lanes_height))
-    panels = figure.subplot_mosaic("s.\nlt", width_ratios=[5, 1], height_ratios=[2, lanes_height])
-    signal, lanes, totals = (panels[name] for name in "slt")
+    figure = Figure((10, 3.6 + lanes_height))
+    panels = figure.subplot_mosaic("s.\nlt\nc.", width_ratios=[5, 1], height_ratios=[2, lanes_height, 0.8])
+    signal, lanes, totals, confidence = (panels[name] for name in "sltc")
     _draw_signal(signal, recording, unit_s)
     for lane, (name, seconds) in enumerate(spent.rows()):
         spans = (
@@ -52,12 +55,17 @@ def timeline_figure(recording: Recording, stretches: pl.DataFrame, classes: Sequ
         lanes.hlines(*zip(*truth, strict=True), color="black", lw=1, label="labelled")
         lanes.legend(loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
     lanes.set_yticks(range(len(names)), names)
-    lanes.set(xlabel=f"Time ({unit})", title="Predicted activity")
+    lanes.set(title="Predicted activity")
+    centres = (windows["start_s"] + windows["end_s"]) / 2 / unit_s
+    confidence.plot(centres, windows["confidence"], ".", color=BLUE, ms=2)
+    if min_confidence:
+        confidence.axhline(min_confidence, color=GREY, ls="--", lw=1)
+    confidence.set(title="Confidence", xlabel=f"Time ({unit})", ylim=(0, 1.05))
     totals.set(title="Time spent", xlim=(0, 1.5 * spent["seconds"][0]))
     totals.axis("off")
     for axes in (lanes, totals):
         axes.set_ylim(len(names) - 0.5, -0.5)
-    for axes in (signal, lanes):
+    for axes in (signal, lanes, confidence):
         axes.set_xlim(0, end_s / unit_s)
     return figure
 

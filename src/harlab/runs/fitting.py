@@ -15,7 +15,7 @@ from pytorch_lightning.utilities.exceptions import MisconfigurationException
 
 from harlab.console import progress, silence_libraries
 from harlab.datamodules.datamodule import ActivityDataModule
-from harlab.errors import HarlabError, check_count, require
+from harlab.errors import HarlabError, require
 from harlab.models.contract import Signature
 from harlab.models.gradient import GradientModel
 from harlab.runs.pipeline import Pipeline
@@ -57,7 +57,6 @@ def fit_pipeline(settings: Settings, data: ActivityDataModule, rows: np.ndarray,
 def _descend(model: GradientModel, data: ActivityDataModule, settings: Settings, log: Log) -> None:
     options = dict(settings["trainer"])
     epochs = options["max_epochs"]
-    check_count("trainer.max_epochs", epochs)
     if options["strategy"] == "ddp" or (options["strategy"] == "auto" and options["devices"] != 1):
         # Spawned for the fit alone: this process keeps the run folder, and tests each window once.
         options["strategy"] = "ddp_spawn"

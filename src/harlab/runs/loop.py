@@ -31,6 +31,7 @@ class Run:
     def __init__(self, settings: Settings, corpus: Corpus) -> None:
         seed = settings["seed"]
         check_count("seed", seed, 0)
+        check_count("trainer.max_epochs", settings["trainer"]["max_epochs"])
         self.settings = settings | {"split": settings["split"] | {"fold": None}}
         self.corpus = corpus
         self.folder = RunFolder(settings["run_dir"])

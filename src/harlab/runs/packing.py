@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 import torch
-from hydra.utils import get_object
 
 from harlab.errors import HarlabError
+from harlab.runs.settings import locate
 
 _TRUSTED_PACKAGES = ("sklearn.", "numpy.", "scipy.", "harlab.models.")
 
@@ -52,7 +52,7 @@ def _load_estimator(packed: bytes, trust: bool) -> Any:
 
     names = get_untrusted_types(data=packed)
     for name in names:
-        if not (trust or (name.startswith(_TRUSTED_PACKAGES) and isinstance(get_object(name), type))):
+        if not (trust or (name.startswith(_TRUSTED_PACKAGES) and isinstance(locate(name), type))):
             raise untrusted(name)
     return loads(packed, trusted=names)
 

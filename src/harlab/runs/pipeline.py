@@ -6,16 +6,15 @@ from typing import Any
 
 import numpy as np
 import torch
-from hydra.utils import get_object
 
-from harlab.errors import HarlabError
+from harlab.errors import HarlabError, require
 from harlab.features.augmentation import Augmentation
 from harlab.features.examples import Examples, Extractor
 from harlab.features.preparation import Preparation
 from harlab.fitted import fitted_state, restore_state
 from harlab.models.contract import Recogniser, Signature
 from harlab.runs.packing import pack, unpack, untrusted
-from harlab.runs.settings import Settings, build
+from harlab.runs.settings import Settings, build, locate
 from harlab.segments.segments import Segmenter
 from harlab.storage import atomic, check_version
 
@@ -42,8 +41,14 @@ class Pipeline:
 
     @classmethod
     def unfitted(cls, settings: Settings) -> "Pipeline":
-        parts = build(settings, "segment", Segmenter), build(settings, "features", Preparation)
-        return cls({group: settings[group] for group in GROUPS}, *parts, build(settings, "model", Recogniser), [], {})
+        segmenter = build(settings, "segment", Segmenter)
+        preparation = build(settings, "features", Preparation)
+        model = build(settings, "model", Recogniser)
+        require(
+            bool(preparation.extractor) == (model.reads == "features"),
+            f"{type(model).__name__} reads {model.reads}. Remove the `features` override, or choose another model.",
+        )
+        return cls({group: settings[group] for group in GROUPS}, segmenter, preparation, model, [], {})
 
     def probabilities(self, examples: Examples) -> np.ndarray:
         """``(n, classes)`` from extracted examples."""
@@ -89,10 +94,7 @@ def _check_targets(settings: Any) -> None:
     if isinstance(settings, str) and "${" in settings:
         raise untrusted(settings)
     if isinstance(settings, dict) and (name := settings.get("_target_")):
-        try:
-            target = get_object(name)
-        except (ImportError, ValueError):
-            raise HarlabError(f"The checkpoint needs {name}. Run from the folder that holds its code.") from None
+        target = locate(name)
         kinds = (
             Segmenter,
             Preparation,

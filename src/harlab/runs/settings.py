@@ -1,12 +1,12 @@
 """From resolved settings, which are plain dictionaries, to objects."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from dataclasses import fields
+from pkgutil import resolve_name
 from typing import Any, TypeVar
 
 from hydra.errors import InstantiationException
-from hydra.utils import get_object, instantiate
+from hydra.utils import instantiate
 
 from harlab.cache import Cache
 from harlab.datamodules.corpus import Corpus
@@ -29,8 +29,8 @@ def build(settings: Settings, group: str, kind: type[Built]) -> Built:
     """Instantiate ``settings[group]``, which must give a ``kind``."""
     skipped = _NOT_ARGUMENTS.get(group, ("name",))
     arguments = {key: value for key, value in settings[group].items() if key not in skipped}
-    with suppress(ImportError, KeyError):  # reported below
-        check_arguments(get_object(arguments["_target_"]), arguments, group)
+    require("_target_" in arguments, f"The `{group}` settings need a _target_: the class to make.")
+    check_arguments(locate(arguments["_target_"]), arguments, group)
     try:
         built = instantiate(arguments, _convert_="all")
     except InstantiationException as error:
@@ -41,6 +41,14 @@ def build(settings: Settings, group: str, kind: type[Built]) -> Built:
         raise HarlabError(f"The `{group}` settings do not work: {reason}") from None
     require(isinstance(built, kind), f"{group}._target_ must name a subclass of {kind.__module__}.{kind.__name__}.")
     return built
+
+
+def locate(name: str) -> Any:
+    """What a ``_target_`` names."""
+    try:
+        return resolve_name(name)
+    except (ImportError, AttributeError, ValueError) as error:
+        raise HarlabError(f"Cannot import {name} ({error}). Check the name, or add its folder to PYTHONPATH.") from None
 
 
 def load_dataset(settings: Settings) -> Dataset:

@@ -3,7 +3,7 @@
 import netrc
 import os
 import shlex
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
@@ -34,8 +34,8 @@ class Tracker:
     def table(self, name: str, table: pl.DataFrame) -> None:
         """Record a study's table."""
 
-    def advice(self, also: Sequence[RunFolder] = ()) -> str | None:
-        """Where the user finds what was tracked, here and ``also`` in other runs."""
+    def advice(self, with_siblings: bool = False) -> str | None:
+        """Where the user finds what was tracked, here and perhaps in the folders beside this one."""
         return None
 
 
@@ -156,14 +156,13 @@ class WandbTracker(Tracker):
         with self._run(name, name) as run:
             run.log({name: _table(table)})
 
-    def advice(self, also: Sequence[RunFolder] = ()) -> str | None:
+    def advice(self, with_siblings: bool = False) -> str | None:
         if not self.used or self.mode == "disabled":
             return None
         if self.mode == "online":
             return f"Dashboard: {self.url}"
         own = self.folder.path
-        siblings = any(folder.path.resolve().parent == own.resolve().parent for folder in also)
-        place = f"{shlex.quote(str(own.parent))}/*" if siblings else shlex.quote(str(own))
+        place = f"{shlex.quote(str(own.parent))}/*" if with_siblings else shlex.quote(str(own))
         return f"wandb logged offline. To upload: wandb login && wandb sync {place}/wandb/offline-run-*"
 
 

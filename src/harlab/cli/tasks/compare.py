@@ -25,10 +25,10 @@ def compare_sweep(folder: Path, logger: Settings) -> None:
     """The stored settings name the runs by their place beside the comparison, so the sweep may move."""
     task = {"name": "compare", "metric": "accuracy", "show_tests": False}
     settings = {"runs": "..", "run_dir": str(folder / "comparison"), "logger": logger, "task": task}
-    _present(compare_runs([folder]), settings)
+    _present(compare_runs([folder]), settings, of_sweep=True)
 
 
-def _present(comparison: Comparison, settings: Settings) -> None:
+def _present(comparison: Comparison, settings: Settings, of_sweep: bool = False) -> None:
     folder = RunFolder(settings["run_dir"])
     tracker = open_tracker(folder, settings)
     table = score_table(comparison)
@@ -45,6 +45,6 @@ def _present(comparison: Comparison, settings: Settings) -> None:
     if settings["task"]["show_tests"] and 0 < len(comparison.tests) <= _MOST_TESTS_SHOWN:
         test_table(comparison).show()
     show_notes(comparison.notes)
-    if advice := tracker.advice(also=[run.folder for run in comparison.runs]):
+    if advice := tracker.advice(with_siblings=of_sweep):
         say(advice)
     say(f"Report: {folder.path / 'report.html'}")

@@ -7,7 +7,7 @@ from harlab.analysis.complexity import complexity_table
 from harlab.cli.tasks.inputs import with_data
 from harlab.console import say
 from harlab.errors import listing
-from harlab.report.dataset import balance_table, dataset_page, findings_table, measures_table, summary
+from harlab.report.dataset import balance_table, dataset_page, findings_table, measures_table, readings_table, summary
 from harlab.report.tables import show_notes
 from harlab.runs.folder import RunFolder
 from harlab.runs.settings import Settings, load_corpus
@@ -30,6 +30,8 @@ def inspect(settings: Settings) -> None:
         write_json(folder.path / "audit.json", {"findings": [asdict(finding) for finding in found.findings], **tables})
     say(f"{name}: {summary(found)}", "bold")
     say(f"Channels: {listing(corpus.segments.channel_names, 12)}")
+    if found.readings:
+        readings_table(found).show()
     for table in (
         balance_table(found, "label"),
         balance_table(found, "subject"),

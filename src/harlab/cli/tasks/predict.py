@@ -7,7 +7,7 @@ import polars as pl
 from harlab.cli.tasks.inputs import data_is_given, run_path, with_data
 from harlab.console import count, progress, say
 from harlab.errors import collected_notes, require
-from harlab.prediction.timeline import bouts
+from harlab.prediction.timeline import UNKNOWN, bouts
 from harlab.recordings.recording import Recording
 from harlab.recordings.selection import bout_table
 from harlab.recordings.tables.options import ReadOptions, options_under
@@ -51,18 +51,31 @@ def predict(settings: Settings) -> None:
                 own = committee.unaware_of(settings["data"]["name"], recording.subject) if labelled else committee
                 timelines.append(Predictor(own).predict(recording, **options))
                 advance(1)
-        streams = [(recording, bouts(windows)) for recording, windows in zip(recordings, timelines, strict=True)]
-        spent = time_table(pl.concat(stretches for _, stretches in streams))
+        stretches = [bouts(windows) for windows in timelines]
+        _write_table(folder.path / "timeline.csv", recordings, timelines)
+        _write_table(folder.path / "bouts.csv", recordings, stretches)
+        spent = time_table(pl.concat(stretches))
         page = Page("Activity timeline", f"{count(len(recordings), 'recording')}, predicted by {path}")
         page.notes(notes)
         if labelled:
+            streams = list(zip(recordings, stretches, strict=True))
             results = score_streams(streams, committee.classes, task["label_map"] or {})
             write_json(folder.path / "results.json", results)
             page.section(
                 "Scores as streams", "Every labelled sample counts, with the prediction of the nearest window."
             )
             page.table(subject_table(results))
-        _write(folder.path, page, streams, timelines, committee.classes)
+        for recording, windows in zip(recordings[:_MOST_FIGURES], timelines, strict=False):
+            figure = timeline_figure(recording, windows, committee.classes, task["min_confidence"])
+            if recording is recordings[0]:
+                save(figure, folder.path / "timeline.png")
+            page.section(recording.name, _explanation(task))
+            page.figure(figure, "The signal and its predicted activities")
+            if recording.notes:
+                page.folded("How it was read", "\n".join(recording.notes))
+        page.section("Time spent")
+        page.table(spent)
+        page.write(folder.path / "report.html")
     (subject_table(results) if labelled else spent).show()
     show_notes(notes)
     say(f"Timeline: {folder.path / 'timeline.csv'}\nReport: {folder.path / 'report.html'}")
@@ -89,22 +102,15 @@ def _streams(settings: Settings) -> list[Recording]:
     ]
 
 
-def _write(
-    path: Path,
-    page: Page,
-    streams: list[tuple[Recording, pl.DataFrame]],
-    timelines: list[pl.DataFrame],
-    classes: list[str],
-) -> None:
-    for name, tables in (("timeline.csv", timelines), ("bouts.csv", [stretches for _, stretches in streams])):
-        named = (table.with_columns(recording=pl.lit(r.name)) for table, (r, _) in zip(tables, streams, strict=True))
-        write_csv(path / name, pl.concat(named) if len(tables) > 1 else tables[0])
-    for index, (recording, stretches) in enumerate(streams[:_MOST_FIGURES]):
-        figure = timeline_figure(recording, stretches, classes)
-        page.section(recording.name, " ".join(recording.notes))
-        page.figure(figure, "The signal and its predicted activities")
-        if index == 0:
-            save(figure, path / "timeline.png")
-    page.section("Time spent")
-    page.table(time_table(pl.concat(stretches for _, stretches in streams)))
-    page.write(path / "report.html")
+def _write_table(path: Path, recordings: list[Recording], tables: list[pl.DataFrame]) -> None:
+    named = (table.with_columns(recording=pl.lit(r.name)) for r, table in zip(recordings, tables, strict=True))
+    write_csv(path, pl.concat(named) if len(tables) > 1 else tables[0])
+
+
+def _explanation(task: Settings) -> str:
+    sentences = ["A dot is the confidence of one window."]
+    if task["smoothing_s"]:
+        sentences.append(f"Probabilities are averaged over {task['smoothing_s']:g} s.")
+    if task["min_confidence"]:
+        sentences.append(f"Below the dashed line at {task['min_confidence']:g}, the activity is {UNKNOWN}.")
+    return " ".join(sentences)

@@ -13,6 +13,8 @@ from harlab.segments.segments import Segmenter
 
 
 def score(settings: Settings) -> None:
+    require(settings["input"] is None, "input= needs task=predict.")
+    require(settings["runs"] is None, "runs= needs task=compare. To score one run, give run=FOLDER.")
     path = run_path(settings)
     given = data_is_given(settings)
     settings = with_data(settings)

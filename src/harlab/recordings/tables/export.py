@@ -51,7 +51,8 @@ class Export:
                 if named_sensor(file.stem) in _MAIN_SENSORS:
                     raise
             skipped.append(file.name)
-        require(opened, f"{place} holds no table of motion data. It has: {listing(skipped, 8)}.")
+        if not opened:
+            raise NoTableError(f"{place} holds no table of motion data. It has: {listing(skipped, 8)}.")
         return cls.settled(opened, skipped, options)
 
     @classmethod

@@ -5,7 +5,8 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from harlab.errors import check_choice, warn
+from harlab.errors import check_choice, listing, require, warn
+from harlab.names import natural_order
 from harlab.recordings.files import list_files
 from harlab.recordings.recording import Recording
 from harlab.recordings.tables.export import TABLE_FILE, Export, SameSensorError
@@ -33,15 +34,18 @@ def read_recording(path: str | Path, **options: Any) -> Recording:
 
 
 def read_recordings(path: Path, **options: Any) -> list[Recording]:
-    """One recording or, if a folder's files cannot be one, each of its files and folders."""
-    try:
+    """One recording or, if a folder's files cannot be one, each of its files, folders and zips."""
+    if not path.is_dir():
         return [read_recording(path, **options)]
-    except SameSensorError:
-        if not path.is_dir():
-            raise
-    tops = dict.fromkeys(file.name.split("/")[0] for file in list_files(path) if TABLE_FILE.search(file.name))
+    names = [file.name for file in list_files(path)]
+    tables = {name.split("/")[0] for name in names if TABLE_FILE.search(name)}
+    zips = {name for name in names if name.lower().endswith(".zip") and name.split("/")[0] not in tables}
+    if len(tables) > 1 or not zips:
+        with suppress(SameSensorError):
+            return [read_recording(path, **options)]
     recordings = []
-    for top in tops:
+    for name in sorted(tables | zips, key=natural_order):
         with suppress(NoTableError):
-            recordings.append(replace(read_recording(path / top, **options), name=top))
+            recordings.append(replace(read_recording(path / name, **options), name=name))
+    require(recordings, f"{path} holds no table of motion data. It has: {listing(names, 8)}.")
     return recordings

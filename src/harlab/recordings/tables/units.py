@@ -17,7 +17,7 @@ _SPAN_S = 0.25
 _STEADY_S = 3  # no body keeps up an acceleration of 1 g for this long
 _LIVELY_M_S2 = 1.0
 _SLOWEST_LIVELY_DEG_S = 20.0  # a body that accelerates that much also turns faster than this
-GRAVITY_BASIS = "gravity has that size in it"
+GRAVITY_BASIS = "the size of gravity shows it"
 _APP_BASIS = "the unit of the app that writes these columns"
 
 
@@ -110,6 +110,11 @@ def _acceleration(sensor: Sensor, size: _Size, options: ReadOptions, settled: di
     if not linear and size.gravity_in and stated and not options.acc_unit:
         raise HarlabError(
             f"{place}: {sensor} are marked {stated}, but {seen}, as gravity has in {size.gravity_in}. Set `acc_unit`."
+        )
+    if not linear and size.gravity_in and stated and options.gravity is None and not sensor.by_name:
+        raise HarlabError(
+            f"{place}: `acc_unit` says {stated}, but for {sensor} {seen}, as gravity has in {size.gravity_in}. "
+            "Remove `acc_unit`, or confirm it by setting `gravity`."
         )
     if measure is None and sensor.by_name:
         basis = "no gravity shows its unit; if it is in g, or its gravity was removed, set `acc_unit` and `gravity`"
