@@ -43,3 +43,7 @@ def test_the_task_counts_gaps_and_measures_each_activity(evaluate, tmp_path):
     assert (counts["long gaps"], counts["duplicated stretches"]) == (1, 0)
     assert len((out.path / "complexity.csv").read_text().splitlines()) == 3
     assert "Complexity and Variation" in out.page
+
+
+def test_the_task_shows_how_own_files_were_read(evaluate, table):
+    assert "commas between cells" in evaluate("task=inspect", "data=table", f"data.root={table}").page

@@ -8,6 +8,7 @@ from scipy.stats import multivariate_normal
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.linear_model import Ridge
 
+from harlab import HarlabError
 from harlab.models.linear import Moments
 from harlab.models.stacking import stacking_weights
 
@@ -49,6 +50,11 @@ def test_the_ridge_of_what_remains_is_scikit_learns(seed, penalty):
     rest = Moments.of(x, y, 3).without(Moments.of(x[60:], y[60:], 3))
     reference = Ridge(alpha=60 * penalty).fit(x[:60], np.eye(3)[y[:60]])
     assert_allclose(applied(rest.ridge(penalty), x), reference.predict(x), atol=1e-8)
+
+
+def test_a_singular_covariance_is_the_users_error():
+    with pytest.raises(HarlabError, match="cannot be inverted"):
+        Moments.of(np.zeros((6, 2)), np.arange(6) % 3, 3).ridge(0)
 
 
 def test_stacking_finds_the_true_temperature_and_ignores_noise():

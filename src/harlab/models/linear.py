@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
+from harlab.errors import HarlabError
+
 _VARIANCE_FLOOR = 1e-3  # of standardised features
 
 
@@ -48,4 +50,11 @@ class Moments(NamedTuple):
 
 def _solve(positive: np.ndarray, targets: np.ndarray) -> np.ndarray:
     """Overwrites the matrix."""
-    return cho_solve(cho_factor(positive.T, overwrite_a=True, check_finite=False), targets, check_finite=False)
+    try:
+        factor = cho_factor(positive.T, overwrite_a=True, check_finite=False)
+    except np.linalg.LinAlgError:
+        raise HarlabError(
+            "The features' covariance cannot be inverted. "
+            "Set features.scaling=standard, or raise model.shrinkage and model.penalty."
+        ) from None
+    return cho_solve(factor, targets, check_finite=False)

@@ -213,6 +213,13 @@ def test_an_ambiguity_is_named_and_an_option_settles_it(read, cause):
     np.testing.assert_allclose(read(text, **options).signal, signal, atol=1e-4)
 
 
+def test_an_option_that_gravity_contradicts_must_be_confirmed(read):
+    text = csv_text(HEADER[:4], TIMES, *SIGNAL[:3])
+    with pytest.raises(HarlabError, match="says g, but the samples have the size of gravity in m/s2"):
+        read(text, acc_unit="g")
+    np.testing.assert_allclose(read(text, acc_unit="g", gravity=True).signal, G * SIGNAL[:3], atol=1e-3)
+
+
 def test_dates_that_could_be_either_order(read):
     stamps = [f"0{1 + i // 150}/03/2024 10:00:{t:06.3f}" for i, t in enumerate(TIMES)]
     with pytest.raises(HarlabError, match=r"line 152.*day_first"):

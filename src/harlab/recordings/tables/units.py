@@ -113,7 +113,7 @@ def _acceleration(sensor: Sensor, size: _Size, options: ReadOptions, settled: di
         )
     if not linear and size.gravity_in and stated and options.gravity is None and not sensor.by_name:
         raise HarlabError(
-            f"{place}: `acc_unit` says {stated}, but for {sensor} {seen}, as gravity has in {size.gravity_in}. "
+            f"{place}: `acc_unit` says {stated}, but the samples have the size of gravity in {size.gravity_in}. "
             "Remove `acc_unit`, or confirm it by setting `gravity`."
         )
     if measure is None and sensor.by_name:
