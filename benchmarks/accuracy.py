@@ -1,7 +1,7 @@
 """model=ensemble beside aeon's MiniRocket (5,000 kernels, with ridge) on the same windows and folds.
 
 harlab's time is the whole command from an empty cache; MiniRocket's is its fits and predictions alone.
-Everything takes about an hour and a half on two cores; --cases and --seeds choose a part.
+Everything takes about 75 minutes on two cores; --cases and --seeds choose a part.
 """
 
 import json
