@@ -62,3 +62,8 @@ def test_an_unfinished_run_is_left_out(weak, train):
     assert "unfinished" in compare_runs([weak.path, partial.path]).notes[0]
     with pytest.raises(HarlabError, match="nothing to compare"):
         compare_runs([partial.path])
+
+
+def test_the_narrowed_split_is_no_measure_of_knowing_a_person(train):
+    runs = [train("model=figo", f"split={split}").path for split in ("loso", "variation_narrowed", "kfold")]
+    assert compare_runs(runs).gaps["shared"].to_list() == ["kfold"]
