@@ -14,14 +14,13 @@ from harlab.recordings.recording import Recording
 from harlab.recordings.tables.columns import named_sensor, words
 from harlab.recordings.tables.layout import NoTableError
 from harlab.recordings.tables.options import ReadOptions
-from harlab.recordings.tables.sensors import Sensor, SensorFile, stated_for
+from harlab.recordings.tables.sensors import MAIN_SENSORS, Sensor, SensorFile, stated_for
 from harlab.recordings.tables.streams import checked_stream, with_gravity_added
 from harlab.recordings.tables.units import GRAVITY_BASIS, Verdict, settle
 from harlab.signal.gravity import STANDARD_GRAVITY
 
 TABLE_FILE = re.compile(r"\.(csv|tsv|txt|dat|log|tab|parquet|pq)(\.gz)?$", re.IGNORECASE)
 _UNCALIBRATED = re.compile(r"uncal|(?<![a-z])raw(?![a-z])")
-_MAIN_SENSORS = ("acc", "linacc", "gyro")
 
 
 class SameSensorError(HarlabError):
@@ -48,7 +47,7 @@ class Export:
                     opened.append(SensorFile(file, options))
                     continue
             except NoTableError:
-                if named_sensor(file.stem) in _MAIN_SENSORS:
+                if named_sensor(file.stem) in MAIN_SENSORS:
                     raise
             skipped.append(file.name)
         if not opened:
@@ -129,7 +128,7 @@ def _note(sensor: Sensor, verdict: Verdict) -> str:
 
 def _has_content(file: File) -> bool:
     """Apps leave empty files for what was not recorded. For the main sensors, that is an error."""
-    return bool(file.read(64).strip()) or named_sensor(file.stem) in _MAIN_SENSORS
+    return bool(file.read(64).strip()) or named_sensor(file.stem) in MAIN_SENSORS
 
 
 def _has_samples(sensor: Sensor) -> bool:

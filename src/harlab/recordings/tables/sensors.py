@@ -18,6 +18,7 @@ from harlab.recordings.tables.layout import NoTableError
 from harlab.recordings.tables.options import ACCELERATIONS, FIELDS, TURN_RATES, ReadOptions
 from harlab.recordings.tables.sheet import Sheet, Types, open_sheet, stacked
 
+MAIN_SENSORS = ("acc", "linacc", "gyro")  # an empty or partial one of these is an error, not skipped
 _BY_MEASURE = {
     **dict.fromkeys(ACCELERATIONS, "acc"),
     **dict.fromkeys(TURN_RATES, "gyro"),
@@ -135,7 +136,7 @@ class SensorFile:
                 if set(axes) == set(order := AXES.get(sensor.kind or "", "xyz")):
                     sensors.append(sensor)
                     sensor.columns = [axes[axis] for axis in order]
-                elif named in ("acc", "linacc", "gyro") and (len(axes) > 1 or canonical):
+                elif named in MAIN_SENSORS and (len(axes) > 1 or canonical):
                     partial.append(sensor)
         if partial:
             raise HarlabError(
