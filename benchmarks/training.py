@@ -17,7 +17,7 @@ def plain_loop(overrides: list[str], epochs: int) -> float:
     data = harlab.datamodule(*overrides)
     model = harlab.build_model(data)
     x, y = torch.from_numpy(data.train.x), torch.from_numpy(data.train.y)
-    optimizer = model.make_optimizer(model.parameters())
+    optimizer = model.make_optimizer(model.parameter_groups())
 
     def epoch() -> None:
         for rows in torch.randperm(len(y)).split(data.batch_size):

@@ -4,3 +4,4 @@ person:
   pace: 0.12
   vigour: 0.2
   heading_deg: 25
+  tumbled: 0.0  # the share of units that are worn any way round

@@ -5,6 +5,6 @@ widths:             # with model=softdtw_nn, model.width sets the first two
   - ${.0}
   - 72
   - 96
-strides: [1, 2, 2, 2]
+strides: [2, 2, 2, 1]
 size: 5
 unit_dropout: 0.15

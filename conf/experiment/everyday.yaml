@@ -19,7 +19,11 @@ split:
   balance: dataset
 features:
   canonical_frame: true
+encoder:
+  strides: [1, 2, 2, 2]
 model:
+  optimizer:
+    _target_: torch.optim.AdamW
   optional_sensors: [gyro]
   class_weighting: 0.0
   discriminant: 0.0   # it would be confident about movement of no class

@@ -5,11 +5,12 @@ defaults:
   - _self_
   - override /encoder: bodynet
   - override /head: mean_max
-  - override /augmentation: [gentle, person]
+  - override /augmentation: strong
 
 model:
   discriminant: 0.5  # the share of the scores that comes from a linear discriminant of the final embedding
   optimizer:
+    _target_: harlab.models.gradient.muon.Muon
     lr: 0.004
     fused: true
 
@@ -17,5 +18,5 @@ batch_size: 64
 trainer:
   precision: auto
 at_least:
-  epochs: 4
+  epochs: 5
   steps: 900

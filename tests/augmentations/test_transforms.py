@@ -3,10 +3,12 @@ import torch
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation as Reference
+from scipy.stats import kstest
 
 from harlab import Batch, HarlabError
 from harlab.augmentations.channel_dropout import ChannelDropout
 from harlab.augmentations.device import Device, felt_elsewhere
+from harlab.augmentations.excerpt import Excerpt
 from harlab.augmentations.gain import Gain
 from harlab.augmentations.jitter import Jitter
 from harlab.augmentations.mixup import Mixup
@@ -21,7 +23,8 @@ from harlab.recordings.channels import channel_names
 NAMES = channel_names(["acc", "gyro"], ["arm", "leg"])
 SIZED = [Gain, Offset, Jitter, TimeWarp, ChannelDropout, TimeMask]
 SIZED += [lambda size: Rotation(NAMES, 100 * size), lambda size: UnitDropout(NAMES, size)]
-SIZED += [lambda size: Person(NAMES, size, size, 100 * size), lambda size: Device(NAMES, 25, size, size, size, size)]
+SIZED += [lambda size: Person(NAMES, size, size, 100 * size, size), lambda size: Excerpt(1.0, size, size)]
+SIZED += [lambda size: Device(NAMES, 25, size, size, size, size)]
 
 
 def batch(n=64, length=50, dtype=torch.float32):
@@ -90,6 +93,35 @@ def test_another_pace_stretches_a_whole_segment_with_its_length():
     paced = Person(NAMES, 0.2, 0, 0)(ramps)
     assert paced.lengths.min() < 17 < 23 < paced.lengths.max()
     assert (paced.x[torch.arange(64), 0, paced.lengths] - 20).abs().max() < 1
+
+
+def test_a_share_of_the_units_tumbles_and_then_points_anywhere():
+    before = batch(4000, 4)
+    after = Person(NAMES, 0, 0, 0, tumbled=0.5)(before).x.view(-1, 2, 3, 4)
+    before = before.x.view_as(after)
+    torch.testing.assert_close((after[:, 0] * after[:, 1]).sum(dim=1), (before[:, 0] * before[:, 1]).sum(dim=1))
+    cosines = torch.cosine_similarity(after[:, 0, :, 0], before[:, 0, :, 0])
+    tumbled = cosines[cosines < 1 - 1e-5]
+    assert len(tumbled) / len(cosines) == pytest.approx(0.5, abs=0.03)
+    assert kstest(tumbled, "uniform", (-1, 2)).pvalue > 0.001  # as the height of a random point on a sphere is
+
+
+@given(st.lists(st.integers(1, 50), min_size=1, max_size=6), st.floats(0.1, 1))
+def test_an_excerpt_runs_forwards_within_its_own_segment(lengths, share):
+    lengths = torch.tensor(lengths)
+    ramps = batch(len(lengths)).replace(x=torch.arange(50.0).expand(len(lengths), 12, 50), lengths=lengths)
+    cut = Excerpt(share, 0.5, 0.5)(ramps)
+    assert (cut.lengths - share * lengths).abs().max() < 2
+    for row, kept, length in zip(cut.x[:, 0], cut.lengths, lengths, strict=True):
+        assert 0 <= row[0] <= row[kept - 1] <= length - 1 + 1e-3
+        assert (row[:kept].diff() >= 0).all()
+
+
+def test_excerpts_start_anywhere_and_keep_the_usual_pace():
+    cut = Excerpt(0.5, 0.1, 0)(batch(500).replace(x=torch.arange(50.0).expand(500, 12, 50))).x[:, 0]
+    assert cut[:, 0].min() < 1 < 48 < cut[:, -1].max()
+    speeds = cut.diff().mean(dim=1).log()
+    assert (speeds.mean(), speeds.std()) == pytest.approx((0, 0.1), abs=0.015)
 
 
 def test_a_shifted_device_feels_what_a_point_on_the_turning_body_does():

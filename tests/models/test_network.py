@@ -36,7 +36,7 @@ def test_any_encoder_works_with_any_head_and_objective(fold, trainer, encoder, h
 
 
 def test_every_augmentation_in_the_order_of_the_list(fold, trainer):
-    names = [name for name in choices("augmentation") if name not in ("none", "standard", "gentle")][::-1]
+    names = [name for name in choices("augmentation") if name not in ("none", "standard", "gentle", "strong")][::-1]
     data = fold("model=convnet", f"augmentation=[{','.join(names)}]")
     model = harlab.build_model(data)
     assert [type(transform).__module__.rpartition(".")[2] for transform in model.transforms] == names

@@ -45,24 +45,25 @@ class Device(nn.Module):
         self.units = [
             (rows[unit, "gyro"], [rows[unit, kind] for kind in ("acc", "linacc") if (unit, kind) in rows])
             for unit, sensor in rows
-            if sensor == "gyro"
+            if sensor == "gyro" and shift_m
         ]
 
     def forward(self, batch: Batch) -> Batch:
-        x = batch.x.clone()
+        x = batch.x
 
         def draws(size: float, rows: int = 1) -> Tensor:
             return size * torch.randn(len(x), rows, 1, dtype=x.dtype, device=x.device)
 
+        x = x.clone() if self.units else x
         for gyro, accelerations in self.units:
             felt = felt_elsewhere(x[:, gyro], draws(self.shift_m, 3), self.rate_hz)
             for rows in accelerations:
                 x[:, rows] += felt
         held = functional.pad(x, (1, 1), "replicate")
-        smooth = (held[..., :-2] + 2 * x + held[..., 2:]) / 4
-        x = smooth + (x - smooth) * draws(self.sharpness).exp()
+        neighbours = held[..., :-2].lerp(held[..., 2:], 0.5)  # halfway to them is the signal without its quickest part
+        x = x.lerp(neighbours, (1 - draws(self.sharpness).exp()) / 2)
         flipped = (torch.rand(len(x), 1, 1, device=x.device) < self.flipped) * x.new_tensor(self.accelerates)
-        return batch.replace(x=x * (draws(self.turning) * x.new_tensor(self.turns)).exp() * (1 - 2 * flipped))
+        return batch.replace(x=x * ((draws(self.turning) * x.new_tensor(self.turns)).exp() * (1 - 2 * flipped)))
 
 
 def felt_elsewhere(turn_rate: Tensor, shift_m: Tensor, rate_hz: float) -> Tensor:

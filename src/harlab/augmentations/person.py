@@ -9,29 +9,38 @@ from torch.nn import functional
 
 from harlab.augmentations.rotation import turning
 from harlab.augmentations.sizes import checked
+from harlab.augmentations.time_warp import sampled
 from harlab.batch import Batch
 from harlab.recordings.channels import Channel, vectors
 
 
 class Person(nn.Module):
-    """Quicker or slower, larger or smaller, and with the device turned about the vertical. The posture stays.
+    """Quicker or slower, larger or smaller, and with the device turned about the vertical.
 
-    Each setting is a standard deviation.
+    The first three settings are standard deviations.
 
     Args:
         pace: Of the speed, as a share. A window that runs out goes on backwards; a whole segment changes its length.
         vigour: Of the size of the movement about each channel's mean, as a share.
         heading_deg: Of each unit's turn about its gravity. A unit without total acceleration is not turned.
+        tumbled: The share of those units that are instead worn any way round, as a phone may be in a pocket. All
+            others keep their posture.
     """
 
     def __init__(
-        self, channel_names: Sequence[str], pace: float = 0.12, vigour: float = 0.2, heading_deg: float = 25.0
+        self,
+        channel_names: Sequence[str],
+        pace: float = 0.12,
+        vigour: float = 0.2,
+        heading_deg: float = 25.0,
+        tumbled: float = 0.0,
     ) -> None:
         super().__init__()
         self.channel_names = channel_names
         self.pace = checked("person.pace", pace)
         self.vigour = checked("person.vigour", vigour)
         self.heading = math.radians(checked("person.heading_deg", heading_deg))
+        self.tumbled = checked("person.tumbled", tumbled, 1)
         self.scaled = [float(Channel.parse(name).sensor != "quat") for name in channel_names]
         # ``turning`` reads a unit's angles from the rows of its first sensor, so every sensor gets them.
         sensors = vectors(channel_names, "acc", "linacc", "gyro", "mag")
@@ -45,26 +54,30 @@ class Person(nn.Module):
         mean = x.mean(dim=2, keepdim=True)
         size = (self.vigour * torch.randn(len(x), 1, 1, device=x.device) * x.new_tensor(self.scaled)[:, None]).exp()
         x = mean.lerp(x, size.to(x.dtype))
-        return batch.replace(x=self._headings(mean[..., 0].float()).to(x.dtype) @ x if self.turned else x)
+        return batch.replace(x=self._turns(mean[..., 0].float()).to(x.dtype) @ x if self.turned else x)
 
     def _paced(self, batch: Batch) -> Batch:
         x, last = batch.x, batch.x.shape[2] - 1
         if not (self.pace and last):
             return batch
         speed = (self.pace * torch.randn(len(x), device=x.device)).exp()
-        played = speed[:, None, None] * torch.arange(last + 1, device=x.device)
-        positions = last - (played % (2 * last) - last).abs()
-        before = positions.long().clamp(max=last - 1)
-        earlier, later = (x.gather(2, (before + k).expand_as(x)) for k in (0, 1))
         lengths = batch.lengths
         if (lengths <= last).any():
             lengths = (lengths / speed).round().long().clamp(1, last + 1)
-        return batch.replace(x=earlier.lerp_(later, (positions - before).to(x.dtype)), lengths=lengths)
+        return batch.replace(x=sampled(x, speed[:, None] * torch.arange(last + 1, device=x.device)), lengths=lengths)
 
-    def _headings(self, mean: Tensor) -> Tensor:
+    def _turns(self, mean: Tensor) -> Tensor:
         down = functional.normalize(mean[:, self.gravity_rows], dim=2)
-        about_down = down * self.heading * torch.randn_like(down[..., :1])
+        by_unit = down * self.heading * torch.randn_like(down[..., :1])
+        if self.tumbled:
+            by_unit = torch.where(torch.rand_like(down[..., :1]) < self.tumbled, _any_turn(down), by_unit)
         units, rows = zip(*self.turned, strict=True)
         turns = torch.zeros_like(mean)
-        turns[:, list(rows)] = about_down[:, list(units)]
+        turns[:, list(rows)] = by_unit[:, list(units)]
         return turning(turns, self.channel_names)
+
+
+def _any_turn(like: Tensor) -> Tensor:
+    """Axes scaled by their angles, with all rotations equally likely: those of random unit quaternions."""
+    real, axis = torch.randn_like(like[..., :1]), torch.randn_like(like)
+    return functional.normalize(axis, dim=-1) * 2 * torch.atan2(axis.norm(dim=-1, keepdim=True), real)

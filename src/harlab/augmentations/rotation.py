@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 
 import torch
 from torch import Tensor, nn
@@ -32,13 +33,18 @@ def turning(turns: Tensor, channel_names: Sequence[str]) -> Tensor:
     """``(n, channels, channels)`` matrices that turn each unit by the ``(n, channels)`` angles of its first sensor."""
     n, channels = turns.shape
     matrices = torch.eye(channels, dtype=turns.dtype, device=turns.device).repeat(n, 1, 1)
-    sensors = vectors(channel_names, "acc", "linacc", "gyro", "mag")
-    if sensors:
-        first = {unit: rows for (unit, _), rows in reversed(sensors.items())}
-        rotations = _rotations(turns[:, [first[unit] for unit, _ in sensors]])
-        rows = torch.tensor(list(sensors.values()), device=turns.device)
-        matrices[:, rows[:, :, None], rows[:, None]] = rotations.to(turns.dtype)
+    if layout := _layout(tuple(channel_names)):
+        first, rows = torch.tensor(layout, device=turns.device).unbind(dim=1)
+        matrices[:, rows[:, :, None], rows[:, None]] = _rotations(turns[:, first]).to(turns.dtype)
     return matrices
+
+
+@cache
+def _layout(channel_names: tuple[str, ...]) -> list[tuple[list[int], list[int]]]:
+    """For each sensor that can be turned: the rows of its unit's first such sensor, and its own."""
+    sensors = vectors(channel_names, "acc", "linacc", "gyro", "mag")
+    first = {unit: rows for (unit, _), rows in reversed(sensors.items())}
+    return [(first[unit], rows) for (unit, _), rows in sensors.items()]
 
 
 def _rotations(turn: Tensor) -> Tensor:

@@ -25,9 +25,19 @@ class TimeWarp(nn.Module):
 
 def warped(x: Tensor, speeds: Tensor) -> Tensor:
     """``(n, channels, time)`` played at ``(n, knots)`` speeds, which are spread evenly over the time."""
-    length = x.shape[2]
-    elapsed = functional.pad(functional.interpolate(speeds[:, None], length - 1, mode="linear").cumsum(dim=2), (1, 0))
-    positions = elapsed / elapsed[..., -1:] * (length - 1)
-    before = positions.long().clamp(max=length - 2)
-    earlier, later = (x.gather(2, (before + k).expand_as(x)) for k in (0, 1))
+    times = elapsed(speeds, x.shape[2])
+    return sampled(x, times / times[:, -1:] * (x.shape[2] - 1))
+
+
+def elapsed(speeds: Tensor, length: int) -> Tensor:
+    """``(n, length)``: how far each row has played at each sample, from 0."""
+    return functional.pad(functional.interpolate(speeds[:, None], length - 1, mode="linear")[:, 0].cumsum(1), (1, 0))
+
+
+def sampled(x: Tensor, positions: Tensor) -> Tensor:
+    """``(n, channels, time)`` interpolated at ``(n, samples)`` positions. Past its end, it goes on backwards."""
+    last = x.shape[2] - 1
+    positions = torch.where(positions > last, last - (positions % (2 * last) - last).abs(), positions)[:, None]
+    before = positions.long().clamp(max=last - 1)
+    earlier, later = (x.gather(2, (before + k).expand(-1, x.shape[1], -1)) for k in (0, 1))
     return earlier.lerp_(later, (positions - before).to(x.dtype))

@@ -1,21 +1,14 @@
 """A second opinion on a trained network's embedding, from a linear discriminant.
 
 Gradient descent stops refining a head once the training people are told apart. A discriminant goes on to use how
-each class varies, and discounts those directions. On new people the two together are better than the head alone.
+each class varies, and discounts those directions. That pays most where the embedding is wide, as with several units.
 """
 
 import numpy as np
-import torch
-from torch import Tensor
 
 from harlab.models.ensemble.linear import Moments
 
 _SHRINKAGE = 0.2
-
-
-def pooled(steps: Tensor) -> Tensor:
-    """``(n, 2 * width)``: each channel's mean and maximum."""
-    return torch.cat([steps.mean(dim=2), steps.amax(dim=2)], dim=1)
 
 
 def fit_discriminant(embedding: np.ndarray, y: np.ndarray, head_scores: np.ndarray) -> np.ndarray:

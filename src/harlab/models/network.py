@@ -11,9 +11,11 @@ from harlab.batch import Batch
 from harlab.errors import HarlabError, check_choice, require
 from harlab.features.examples import Examples
 from harlab.features.frame import CanonicalFrame
-from harlab.models.discriminant import fit_discriminant, pooled
+from harlab.models.discriminant import fit_discriminant
+from harlab.models.gradient.optimisation import named_group
 from harlab.models.signal_network import VALUES_FOR_A_SCALE, SignalNetwork
 from harlab.networks.lengths import mirrored, resized
+from harlab.networks.mean_max_head import mean_and_max
 from harlab.networks.transplant import Transplant
 from harlab.parts import Part
 from harlab.recordings.channels import AXES, Channel
@@ -92,11 +94,9 @@ class Network(SignalNetwork):
         """A stored encoder learns at its own share of the rate."""
         if not isinstance(self.encoder, Transplant):
             return super().parameter_groups()
-        others = [weights for name, weights in self.named_parameters() if not name.startswith("encoder.encoder.")]
-        return [
-            {"params": others},
-            {"params": list(self.encoder.encoder.parameters()), "lr_share": self.encoder.lr_share},
-        ]
+        stored = dict(self.encoder.encoder.named_parameters("encoder.encoder"))
+        others = [(name, weights) for name, weights in self.named_parameters() if name not in stored]
+        return [named_group(others), named_group(stored.items()) | {"lr_share": self.encoder.lr_share}]
 
     def augmented(self, batch: Batch) -> Batch:
         """Padding is filled first, so that a transform finds signal wherever it looks."""
@@ -139,7 +139,7 @@ class Network(SignalNetwork):
             return scores
         weights = torch.as_tensor(self.discriminant_, device=steps.device)
         with torch.autocast(steps.device.type, enabled=False):
-            second = pooled(steps).float() @ weights[:-1] + weights[-1]
+            second = mean_and_max(steps).float() @ weights[:-1] + weights[-1]
         return scores.lerp(second.to(scores.dtype), self.discriminant_share)
 
     def on_train_start(self) -> None:
@@ -153,7 +153,7 @@ class Network(SignalNetwork):
 
         def both(x: Tensor, lengths: Tensor) -> Tensor:
             steps = self.encode(x, lengths)
-            return torch.cat([self.head(steps), pooled(steps)], dim=1)
+            return torch.cat([self.head(steps), mean_and_max(steps)], dim=1)
 
         scores, embedding = np.split(self.applied(both, sample), [self.n_classes], axis=1)
         self.discriminant_ = fit_discriminant(embedding, sample.y, scores)

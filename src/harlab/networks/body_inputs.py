@@ -24,6 +24,7 @@ class BodyInputs(nn.Module):
     """
 
     rows: Tensor
+    posed: Tensor
     gain: Tensor
 
     def __init__(self, channel_names: Sequence[str]) -> None:
@@ -35,7 +36,8 @@ class BodyInputs(nn.Module):
         self.n_vectors = sum(sensor != "quat" for sensor in self.sensors)
         slots = [(sensor, axis) for sensor in self.sensors for axis in AXES[sensor]]
         rows = [[row.get(Channel(unit, *slot), len(row)) for slot in slots] for unit in units]  # len(row) is zeros
-        self.posed = [index for index, (sensor, _) in enumerate(slots) if sensor in _POSED]
+        posed = [index for index, (sensor, _) in enumerate(slots) if sensor in _POSED]
+        self.register_buffer("posed", torch.tensor(posed, dtype=torch.long), persistent=False)
         self.register_buffer("rows", torch.tensor(rows), persistent=False)
         self.register_buffer("gain", torch.ones(len(slots), 1))
         signals, levels = self(torch.zeros(1, len(row), 2))
@@ -63,8 +65,8 @@ class BodyInputs(nn.Module):
         centred = signals - mean
         spread = (centred.square().mean(dim=3, keepdim=True) + _TINY**2).sqrt()
         sizes = mean[:, :, raw.shape[2] + self.n_vectors :, 0]  # of the parts across gravity, and of the norms
-        levels = [mean[:, :, self.posed, 0], along_mean, (sizes + _TINY).log(), spread[..., 0].log()]
-        forms = [raw[:, :, self.posed], centred, centred / (spread + _STILL)]
+        levels = [mean[..., 0].index_select(2, self.posed), along_mean, (sizes + _TINY).log(), spread[..., 0].log()]
+        forms = [raw.index_select(2, self.posed), centred, centred / (spread + _STILL)]
         return torch.cat(forms, dim=2), torch.cat(levels, dim=2)
 
     def _derived(self, raw: Tensor) -> tuple[Tensor, Tensor]:

@@ -60,19 +60,20 @@ class BodyEncoder(nn.Module):
             signals, levels = self.inputs(self.decimate(x))
             levels = self.level_scale(levels.flatten(1)).view(levels.shape)
         n, units, _ = levels.shape
-        # As an image one row high, with its channels last: the layout in which a CPU convolves fastest.
-        hidden = signals.flatten(0, 1)[:, :, None].contiguous(memory_format=torch.channels_last)
+        # As an image one row high, with its channels last: the layout in which a CPU convolves fastest. The outputs
+        # keep that layout to the end, since to change it would take as long as the convolutions.
+        dtype = torch.get_autocast_dtype(x.device.type) if torch.is_autocast_enabled(x.device.type) else signals.dtype
+        hidden = signals.flatten(0, 1).to(dtype).mT.contiguous()[:, None].permute(0, 3, 1, 2)
         outputs = []
         for layer in self.layers:
             hidden = layer(hidden)
-            outputs.append(hidden[:, :, 0])
+            outputs.append(hidden.permute(0, 2, 3, 1).squeeze(1).mT)
         n_steps = hidden.shape[3]
-        levels = levels.to(hidden.dtype).view(n * units, -1, 1).expand(-1, -1, n_steps)
-        steps = torch.cat([*(resized(output, n_steps) for output in outputs[1:]), levels], dim=1)
-        steps = steps.view(n, units, -1, n_steps)
+        parts = [resized(output, n_steps).mT.unflatten(0, (n, units)).transpose(1, 2) for output in outputs[1:]]
+        steps = torch.cat([*parts, levels.to(hidden.dtype)[:, None].expand(-1, n_steps, -1, -1)], dim=3)
         if self.training and self.unit_dropout:
-            steps = functional.dropout2d(steps, self.unit_dropout)
-        return steps.flatten(1, 2)
+            steps = steps * functional.dropout(steps.new_ones(n, 1, units, 1), self.unit_dropout)
+        return steps.flatten(2).mT
 
 
 def _convolution(n_in: int, n_out: int, size: int, stride: int) -> nn.Sequential:

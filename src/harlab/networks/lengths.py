@@ -23,4 +23,5 @@ def resized(steps: Tensor, n_steps: int, shares: Tensor | None = None) -> Tensor
     own = torch.full((1,), n_old, device=steps.device) if shares is None else (shares * n_old).ceil()
     edges = own[:, None, None] * (torch.arange(n_steps + 1, device=steps.device) / n_steps)
     passed = (edges - torch.arange(n_old, device=steps.device)[:, None]).clamp(0, 1)
-    return steps @ (passed.diff(dim=2) * (n_steps / own[:, None, None])).to(steps.dtype)
+    weights = (passed.diff(dim=2) * (n_steps / own[:, None, None])).to(steps.dtype)
+    return weights.mT.expand(steps.shape[0], -1, -1).bmm(steps.mT).mT  # so steps with their channels last stay so

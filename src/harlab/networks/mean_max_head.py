@@ -2,6 +2,7 @@
 
 import torch
 from torch import Tensor, nn
+from torch.nn import functional
 
 from harlab.networks.layers import Dropout
 
@@ -19,4 +20,11 @@ class MeanMaxHead(nn.Module):
         self.linear = nn.Linear(2 * width, n_classes)
 
     def forward(self, steps: Tensor) -> Tensor:
-        return self.linear(self.dropout(torch.cat([steps.mean(dim=2), steps.max(dim=2).values], dim=1)))
+        return self.linear(self.dropout(mean_and_max(steps)))
+
+
+def mean_and_max(steps: Tensor) -> Tensor:
+    """``(n, 2 * width)``. It is written for steps with their channels last, where ``mean`` and ``max`` are slow."""
+    by_step = steps.mT
+    largest = functional.max_pool2d(by_step[:, None].permute(0, 3, 1, 2), (1, steps.shape[2])).flatten(1)
+    return torch.cat([by_step.sum(dim=1) / steps.shape[2], largest], dim=1)

@@ -19,7 +19,7 @@ from harlab.fitted import fitted_state, restore_state
 from harlab.models.contract import Recogniser, Signature
 from harlab.models.contract.packing import pack, unpack
 from harlab.models.gradient.curve import Curve, Tally
-from harlab.models.gradient.optimisation import optimisation
+from harlab.models.gradient.optimisation import named_group, optimisation
 from harlab.objectives.supervised import Supervised
 from harlab.parts import Part
 
@@ -190,7 +190,7 @@ class GradientModel(Recogniser):
 
     def parameter_groups(self) -> list[dict[str, Any]]:
         """As torch's optimisers take them. A group may add an ``lr_share``."""
-        return [{"params": list(self.parameters())}]
+        return [named_group(self.named_parameters())]
 
     def configure_optimizers(self) -> Any:
         return optimisation(self.parameter_groups(), self.make_optimizer, self.make_schedule, self.trainer)

@@ -1,14 +1,21 @@
 """An optimiser and its schedule, fitted to the Trainer that will drive them."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from pytorch_lightning import Trainer
+from torch import Tensor
 from torch.optim import Optimizer
 from torch.optim.lr_scheduler import LRScheduler, OneCycleLR
 
 from harlab.errors import HarlabError, require
+
+
+def named_group(parameters: Iterable[tuple[str, Tensor]]) -> dict[str, Any]:
+    """A group as every optimiser takes it, with the names beside it for those that go by them."""
+    by_name = dict(parameters)
+    return {"params": list(by_name.values()), "param_names": list(by_name)}
 
 
 def optimisation(
