@@ -11,7 +11,7 @@ from harlab import spill
 from harlab.errors import listing, require
 from harlab.recordings.channels import Channel
 from harlab.recordings.conform import tidy_quaternions
-from harlab.recordings.rates import measured_rate, on_grid, round_rate_near, steps_where, typical_rate
+from harlab.recordings.rates import GAP_STEPS, measured_rate, on_grid, round_rate_near, steps_where, typical_rate
 from harlab.recordings.recording import Recording
 
 MAX_SAMPLES = 1_000_000_000  # from first to last timestamp: 116 days at 100 Hz
@@ -108,12 +108,12 @@ def _without_repeats(stream: Stream, name: str, repairs: Counter[str]) -> Stream
 def _unbroken_spans(
     times: np.ndarray, rate_hz: float, max_gap_s: float, repairs: Counter[str]
 ) -> list[tuple[float, float]]:
-    wide = steps_where(times, lambda steps: steps > 1.75 / rate_hz)
+    wide = steps_where(times, lambda steps: steps > GAP_STEPS / rate_hz)
     sizes = times[wide + 1] - times[wide]
     long = wide[sizes > max(max_gap_s, 3 / rate_hz)]
     # A step is a gap only if it stands out from its neighbours; otherwise the rate has changed.
     around = np.clip(wide[:, None] + [-4, -3, -2, -1, 1, 2, 3, 4], 0, len(times) - 2)
-    gaps = wide[sizes > 1.75 * np.sort(times[around + 1] - times[around], axis=1)[:, -3]]
+    gaps = wide[sizes > GAP_STEPS * np.sort(times[around + 1] - times[around], axis=1)[:, -3]]
     repairs["short gaps filled"] = max(repairs["short gaps filled"], len(np.setdiff1d(gaps, long)))
     return list(zip(times[np.append(0, long + 1)].tolist(), times[np.append(long, -1)].tolist(), strict=True))
 

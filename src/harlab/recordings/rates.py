@@ -7,7 +7,7 @@ import numpy as np
 
 _PROBE = 100_000
 _STRETCH = 1000
-_GAP = 1.75  # usual steps
+GAP_STEPS = 1.75  # a step longer than this many usual ones is a gap
 
 
 def steps_where(times_s: np.ndarray, condition: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
@@ -32,12 +32,12 @@ def typical_rate(times_s: np.ndarray) -> float:
     if not (steps > 0).any():
         return float((len(times_s) - 1) / (times_s[-1] - times_s[0]))
     usual = np.quantile(steps[steps > 0], 0.9, method="lower")
-    return float(1 / steps[steps < _GAP * usual].mean())
+    return float(1 / steps[steps < GAP_STEPS * usual].mean())
 
 
 def measured_rate(times_s: np.ndarray, typical_hz: float) -> float:
     """The rate with the fewest digits that the timestamps, given their jitter, cannot tell from the measured one."""
-    gaps = steps_where(times_s, lambda steps: steps > _GAP / typical_hz)
+    gaps = steps_where(times_s, lambda steps: steps > GAP_STEPS / typical_hz)
     firsts, lasts = np.append(0, gaps + 1), np.append(gaps, len(times_s) - 1)
     if not (seconds := float((times_s[lasts] - times_s[firsts]).sum())):
         return _significant(typical_hz, 3)

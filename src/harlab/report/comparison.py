@@ -1,5 +1,7 @@
 """The tables and the page of ``task=compare``."""
 
+from collections.abc import Sequence
+
 from harlab.analysis.comparison import GRADES, Comparison, grade
 from harlab.analysis.finished import short
 from harlab.analysis.leaderboard import Leaderboard
@@ -7,7 +9,7 @@ from harlab.console import count
 from harlab.report import comparison_charts as charts
 from harlab.report.leaderboard import add_leaderboard
 from harlab.report.page import Page
-from harlab.report.placements import add_grids, placement_grids
+from harlab.report.placements import PlacementGrid, add_grids
 from harlab.report.tables import Table, percent
 from harlab.report.thresholds import Rules, add_rules_of_runs
 
@@ -66,7 +68,12 @@ def best_table(comparison: Comparison) -> Table:
     return Table(header[skipped:], [row[skipped:] for row in rows], n_text=3 - skipped)
 
 
-def comparison_page(comparison: Comparison, board: Leaderboard | None = None, rules: Rules | None = None) -> Page:
+def comparison_page(
+    comparison: Comparison,
+    board: Leaderboard | None = None,
+    rules: Rules | None = None,
+    grids: Sequence[PlacementGrid] = (),
+) -> Page:
     runs = comparison.runs
     metric = _METRICS[comparison.metric]
     datasets = ", ".join(dict.fromkeys(run.results["data"] for run in runs))
@@ -90,7 +97,7 @@ def comparison_page(comparison: Comparison, board: Leaderboard | None = None, ru
         page.figure(charts.cost_figure(comparison, metric), f"{metric} against the cost of a window")
     if rules:
         add_rules_of_runs(page, rules, comparison.factors)
-    add_grids(page, placement_grids(comparison))
+    add_grids(page, grids)
     if len(comparison.best):
         page.section(
             "The best choice of each size", "It was chosen on the test scores, so its own score is optimistic."

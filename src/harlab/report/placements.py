@@ -1,6 +1,7 @@
 """Grids of each subject's macro-F1 at each placement (Chen and Shen 2017, Tables 5 to 28)."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
@@ -57,7 +58,7 @@ def grids_markdown(grids: list[PlacementGrid]) -> str:
     return "\n".join(f"{_caption(grid)}\n\n{grid.table().markdown()}" for grid in grids)
 
 
-def add_grids(page: Page, grids: list[PlacementGrid]) -> None:
+def add_grids(page: Page, grids: Sequence[PlacementGrid]) -> None:
     for grid in grids:
         page.section(_caption(grid), "Each column is a run of its own, trained and tested on that placement.")
         names, rows = zip(*grid.rows(), strict=True)

@@ -68,7 +68,7 @@ def _present(
         write_csv(folder.path / "tests.csv", comparison.tests)
         write_text(folder.path / "comparison.md", table.markdown())
         write_text(folder.path / "comparison.tex", table.latex())
-        comparison_page(comparison, board, rules).write(folder.path / "report.html")
+        comparison_page(comparison, board, rules, grids).write(folder.path / "report.html")
         tracker.table("comparison", comparison.scores)
     (leaderboard_table(board) if board else score_table(comparison, brief=True)).show()
     if len(comparison.best):
