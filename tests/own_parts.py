@@ -22,6 +22,15 @@ class Plain(nn.Module):
         return self.layer(x).relu()
 
 
+class OneLength(nn.Module):
+    def __init__(self, length):
+        super().__init__()
+        self.positions = nn.Parameter(torch.zeros(length))
+
+    def forward(self, x):
+        return x + self.positions
+
+
 class Pooled(Plain):
     def forward(self, x):
         return super().forward(x).mean(dim=2)

@@ -66,6 +66,17 @@ def test_an_objective_logs_its_terms_and_stays_out_of_the_stored_model(train):
     assert isinstance(Network.load_from_checkpoint(path).encoder.layer, torch.nn.Conv1d)
 
 
+def test_an_encoder_of_one_length_is_told_how_to_keep_it(fold, trainer):
+    overrides = "model=bodynet", "encoder=own", "encoder._target_=own_parts.OneLength"
+    data = fold(*overrides)
+    with pytest.raises(RuntimeError, match=r"augmentation\.excerpt\.share=1"):
+        trainer(max_steps=2).fit(harlab.build_model(data), data)
+    data = fold(*overrides, "augmentation.excerpt.share=1")
+    model = harlab.build_model(data)
+    trainer(max_steps=2).fit(model, data)
+    assert model.encoder.positions.any()
+
+
 def test_the_settings_of_a_model_reach_its_parts(fold):
     convnet = harlab.build_model(fold("model=convnet", "model.widths=[4,6]", "model.size=3", "model.dropout=0.5"))
     assert (convnet.encoder[1][0].weight.shape, convnet.head[0].p) == ((6, 4, 3), 0.5)

@@ -127,7 +127,15 @@ class Network(SignalNetwork):
 
     def _steps(self, x: Tensor, shares: Tensor | None = None) -> Tensor:
         x = self.frame(x)
-        steps = self.encoder(x if hasattr(self.encoder, "fit_scale") else self.scale(x))
+        try:
+            steps = self.encoder(x if hasattr(self.encoder, "fit_scale") else self.scale(x))
+        except RuntimeError as error:
+            if x.shape[2] != self.signature.length:
+                error.add_note(
+                    f"The encoder was built for {self.signature.length} samples, and got {x.shape[2]}. If it takes one "
+                    "length only, it needs segment=windows and, with that transform, augmentation.excerpt.share=1."
+                )
+            raise
         return steps if self.n_steps is None else resized(steps, self.n_steps, shares)
 
     def scores_of_windows(self, x: Tensor) -> Tensor:
