@@ -26,7 +26,8 @@ def encoder_of(run, fold, prefix):
 
 @pytest.mark.parametrize("freeze", [True, False])
 def test_a_fold_starts_from_the_encoder_that_never_saw_its_subject(train, pretrained, freeze):
-    run = train(*QUICK, f"init={pretrained.path}", f"freeze={freeze}", "init_lr_share=0.1", "split.fold=s2")
+    start = f"init={pretrained.path}", f"freeze={freeze}", "init_lr_share=0.1"
+    run = train(*QUICK, *start, "split.fold=s2", "augmentation=none")  # it takes only a few steps
     stored, used = encoder_of(pretrained, "s2", "encoder."), encoder_of(run, "s2", "encoder.encoder.")
     assert stored.keys() == used.keys()
     assert all(torch.equal(stored[name], used[name]) for name in stored) == freeze

@@ -20,7 +20,8 @@ class Mixup(nn.Module):
 
     def forward(self, batch: Batch) -> Batch:
         x = batch.x
-        share = torch.distributions.Beta(self.alpha, self.alpha).sample((len(x),)).to(x)
+        alpha = torch.tensor(self.alpha, dtype=torch.float32)  # torch draws no Beta in half precision
+        share = torch.distributions.Beta(alpha, alpha).sample((len(x),)).to(x)
         share = torch.minimum(share, 1 - share)
         other = torch.randperm(len(x), device=x.device)
         blend = x.lerp(x[other], share.view(-1, *[1] * (x.ndim - 1)))
