@@ -112,4 +112,6 @@ def test_the_leaderboard_takes_the_datasets_at_hand_and_says_what_is_left_out(co
     )
     assert (board["rank"].sum(), board["p"].count(), board["parameters"].count()) == (3, 1, 1)
     shutil.rmtree(tmp_path / "out/data=dsads,model=mlp")
-    assert "left out" in (evaluate("task=compare", f"runs={tmp_path / 'out'}").path / "leaderboard.md").read_text()
+    table = (evaluate("task=compare", f"runs={tmp_path / 'out'}").path / "leaderboard.md").read_text()
+    assert "left out" in table
+    assert "Mean of 1" in table

@@ -1,5 +1,6 @@
 """The leaderboard's table and figure."""
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from harlab.analysis.leaderboard import Leaderboard
@@ -26,7 +27,8 @@ def leaderboard_table(board: Leaderboard) -> Table:
         ]
         for row in board.models.iter_rows(named=True)
     ]
-    return Table(["Model", *datasets, "Mean", "Rank", "p", "Parameters", "Fit (s)", "Window (µs)"], rows)
+    mean = "Mean" if len(board.shared) == len(datasets) else f"Mean of {len(board.shared)}"
+    return Table(["Model", *datasets, mean, "Rank", "p", "Parameters", "Fit (s)", "Window (µs)"], rows)
 
 
 def add_leaderboard(page: Page, board: Leaderboard) -> None:
@@ -48,16 +50,19 @@ def leaderboard_figure(board: Leaderboard) -> Figure:
     figure = Figure((10, max(3.2, 1.4 + 0.32 * len(models))))
     left, right = figure.subplots(1, 2)
     parts = board.cells.partition_by("data")
-    for cells, colour in zip(parts, colours(len(parts)), strict=True):
+    shifts = (np.arange(len(parts)) - (len(parts) - 1) / 2) * 0.06  # so that equal scores do not hide each other
+    for cells, colour, shift in zip(parts, colours(len(parts)), shifts, strict=True):
         gaps = 100 * (cells["macro_f1"] - cells["macro_f1"].max()).to_numpy()
-        left.plot(gaps, [models.index(name) for name in cells["model"]], "o", color=colour, label=cells["data"][0])
+        rows = [models.index(name) + shift for name in cells["model"]]
+        left.plot(gaps, rows, "o", color=colour, label=cells["data"][0])
     left.set_yticks(range(len(models)), models)
     left.set(xlabel="Points of macro-F1 behind the dataset's best", ylim=(len(models) - 0.5, -0.5))
-    for name, score, seconds in board.models.select("model", "macro_f1", "fit_s").iter_rows():
+    for place, (name, score, seconds) in enumerate(board.models.select("model", "macro_f1", "fit_s").iter_rows()):
         right.plot(seconds, 100 * score, "o", color=BLUE)
-        right.annotate(name, (seconds, 100 * score), xytext=(4, 4), textcoords="offset points")
+        offset, side = ((-6, -3), "right") if place % 2 else ((6, -3), "left")  # neighbours in score face apart
+        right.annotate(name, (seconds, 100 * score), xytext=offset, textcoords="offset points", ha=side)
     right.set(xlabel="Time to train a fold (s)", ylabel="Mean macro-F1 (%)", xscale="log")
-    right.margins(0.2, 0.1)
+    right.margins(0.3, 0.1)
     for axes in (left, right):
         axes.grid()
     figure.legend(loc="outside upper left", ncols=len(parts))
