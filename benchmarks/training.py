@@ -1,7 +1,7 @@
 """bodynet's training speed on one fold of DSADS, beside the same network in a plain float32 torch loop.
 
 harlab's side is the fold's whole fit: preparing the data, augmentation, Lightning, logging and the checkpoint of each
-epoch. The plain loop has none of these.
+epoch. The plain loop has none of these. Both run the five epochs that bodynet trains for on this data.
 """
 
 import tempfile
@@ -29,7 +29,7 @@ def plain_loop(overrides: list[str], epochs: int) -> float:
 
 
 def main() -> None:
-    options = arguments(__doc__, epochs=2)
+    options = arguments(__doc__, epochs=5)
     epochs = int(options.epochs)
     overrides = [*data_overrides(options.data, "dsads"), "model=bodynet", "split.fold=0", "logger=csv"]
     plain_s = plain_loop(overrides, epochs)
