@@ -54,7 +54,6 @@ def p_values_figure(selection: KsSelection) -> Figure:
     axes.axhline(selection.alpha, color=GREY, ls="--", lw=1, label=f"α = {selection.alpha:g}")
     axes.set_xticks(places, selection.names_[:_MOST_FEATURES], rotation=90, size=6.5)
     axes.set(yscale="log", ylabel=f"p-value (cut at {_SMALLEST_P:g})", xlim=(-1, len(places)))
-    axes.yaxis.set_major_formatter("{x:g}")
     axes.yaxis.set_minor_formatter("")
     figure.legend(loc="outside upper right", ncols=3)
     return figure

@@ -87,7 +87,6 @@ def cost_figure(comparison: Comparison, metric_name: str) -> Figure:
         axes.step(cost[leading], score[leading], where="post", color=ORANGE, lw=3, alpha=0.25)
         axes.scatter(cost, score, c=np.where(leading, ORANGE, BLUE), s=18, zorder=3)
         axes.set(title=name, xscale="log", xlabel="Cost of one window (µs)", ylabel=f"{metric_name} (%)")
-        axes.xaxis.set_major_formatter("{x:g}")
         axes.xaxis.set_minor_formatter(lambda x, _: f"{x:g}" if f"{x:e}"[0] in "25" else "")
         axes.margins(0.1, 0.12)
         _label_points(axes, np.c_[cost, score], scores[main].to_list())

@@ -75,7 +75,6 @@ def eigenvalues_figure(values: np.ndarray, n_kept: int) -> Figure:
     above_rounding = values > _ROUNDING * values[0]
     everything.plot(ranks[above_rounding], values[above_rounding], ".-", ms=2, color=BLUE)
     everything.set(title=f"All {len(values)}", yscale="log", ylabel="Eigenvalue", xlim=(0, len(values) + 1))
-    everything.yaxis.set_major_formatter("{x:g}")
     everything.yaxis.set_minor_formatter("")
     everything.axvline(n_kept + 0.5, color=ORANGE, ls="--", lw=1, label=f"{n_kept} kept")
     everything.legend()
