@@ -19,10 +19,10 @@ from sklearn.metrics import accuracy_score, f1_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
+from harlab._support.threads import thread_count
 from harlab.cli.launch import settings_for
 from harlab.runs.settings import TrainSettings, load_corpus
 from harlab.splits.fold import Splitter
-from harlab.threads import thread_count
 
 from measuring import arguments, command, data_overrides, show
 

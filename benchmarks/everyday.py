@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 from sklearn.metrics import f1_score
 
 from harlab.cli.launch import settings_for
-from harlab.prediction.committee import Committee, load_committee
+from harlab.pipeline.committee import Committee, load_committee
 from harlab.recordings.combined import shared_names
 from harlab.recordings.conform import with_channels
 from harlab.recordings.recording import Recording

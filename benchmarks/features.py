@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 import tsfel
 
-from harlab.cache import Cache
+from harlab._support.cache import Cache
 from harlab.features import altun_features
 from harlab.features.figo import FigoMetrics
 from harlab.recordings.public.dsads import Dsads

@@ -5,9 +5,9 @@ import numpy as np
 import polars as pl
 import pytest
 
-from harlab import sources
-from harlab.cache import Cache, Entry
-from harlab.storage import atomic, file_name, write_csv
+from harlab._support import code_hashes
+from harlab._support.cache import Cache, Entry
+from harlab._support.storage import atomic, file_name, write_csv
 
 
 @pytest.fixture
@@ -62,7 +62,7 @@ def test_file_names_are_safe_and_distinct():
 def test_entries_of_other_code_are_not_used(counted, monkeypatch):
     fetch, builds = counted
     fetch()
-    monkeypatch.setattr("harlab.cache.own_key", lambda: "the next release")
+    monkeypatch.setattr("harlab._support.cache.own_key", lambda: "the next release")
     fetch()
     assert len(builds) == 2
 
@@ -79,7 +79,7 @@ def test_a_users_key_covers_what_their_file_imports(tmp_path, monkeypatch):
     for name, text in (("lab_tools/sizes.py", "N = 1"), ("lab_tools/sizes.py", "N = 2"), ("unrelated.py", "N = 3")):
         (tmp_path / name).write_text(text)
         importlib.invalidate_caches()
-        keys.append(sources.code_key(part))
+        keys.append(code_hashes.code_key(part))
     assert keys[0] != keys[1] == keys[2]
 
 
@@ -87,13 +87,13 @@ def test_a_notebooks_key_covers_its_methods_and_helpers():
     def key(in_method, in_helper):
         cell = f"def helper(): return {in_helper}\nclass Part:\n    def run(self): return helper() + {in_method}"
         exec(cell, names := {"__name__": "a_notebook"})
-        return sources.code_key(names["Part"]())
+        return code_hashes.code_key(names["Part"]())
 
     assert key(1, 1) == key(1, 1)
     assert len({key(1, 1), key(2, 1), key(1, 2)}) == 3
 
 
 def test_the_key_covers_the_libraries(monkeypatch):
-    before = sources.own_key()
-    monkeypatch.setattr(sources, "version", lambda name: "another")
-    assert sources.own_key.__wrapped__() != before
+    before = code_hashes.own_key()
+    monkeypatch.setattr(code_hashes, "version", lambda name: "another")
+    assert code_hashes.own_key.__wrapped__() != before

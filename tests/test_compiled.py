@@ -3,10 +3,10 @@ import sys
 
 import pytest
 
-from harlab import compiled, sources
+from harlab._support import code_hashes, compiled
 
 KERNEL = """
-from harlab.compiled import kernel
+from harlab._support.compiled import kernel
 from {package}.helper import step
 
 @kernel()
@@ -29,7 +29,7 @@ def package(tmp_path, monkeypatch):
         (folder / "helper.py").write_text(f"import numba\nstep = numba.njit(lambda x: x + {number})")
         for module in ("main", "helper"):
             sys.modules.pop(f"{name}.{module}", None)
-        sources.folder_key.cache_clear()
+        code_hashes.folder_key.cache_clear()
         compiled._cache_folder.cache_clear()
         return importlib.import_module(f"{name}.main").run
 

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
 
 import harlab
-from harlab import spill
-from harlab.cache import Cache, Entry
+from harlab._support import spill
+from harlab._support.cache import Cache, Entry
 
 from generated import SIX, csv_text, movement
 

@@ -7,7 +7,7 @@ defaults:
   - override /head: linear
 
 model:
-  _target_: harlab.models.network.Network
+  _target_: harlab.models.assembled.Network
   canonical_frame: ${oc.select:features.canonical_frame,false}
   optional_sensors: []  # such as [gyro]: it learns to do without them, and takes recordings that lack them
   label_smoothing: 0.1

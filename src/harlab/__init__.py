@@ -7,16 +7,17 @@ answer ``--help`` without loading torch.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from harlab.compat import paths as _old_paths
 from harlab.errors import HarlabError, HarlabWarning
 
 if TYPE_CHECKING:
     from harlab import distances, features, figures
     from harlab.api import datamodule, evaluate, load_dataset, train
-    from harlab.batch import Batch
-    from harlab.prediction.predictor import load_model
+    from harlab.pipeline.predictor import load_model
     from harlab.recordings.recording import Interval, Recording
     from harlab.recordings.tables.reader import read_recording
     from harlab.runs.study import build_model
+    from harlab.segments.batch import Batch
 
 __all__ = [
     "Batch",
@@ -37,17 +38,19 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Batch": "harlab.batch",
+    "Batch": "harlab.segments.batch",
     "Interval": "harlab.recordings.recording",
     "Recording": "harlab.recordings.recording",
     "build_model": "harlab.runs.study",
     "datamodule": "harlab.api",
     "evaluate": "harlab.api",
     "load_dataset": "harlab.api",
-    "load_model": "harlab.prediction.predictor",
+    "load_model": "harlab.pipeline.predictor",
     "read_recording": "harlab.recordings.tables.reader",
     "train": "harlab.api",
 }
+
+_old_paths.install()
 
 
 def __getattr__(name: str) -> Any:

@@ -13,17 +13,17 @@ from hydra.errors import HydraException
 from hydra.types import RunMode
 from omegaconf.errors import OmegaConfBaseException
 
+from harlab._support.parts import Config
+from harlab._support.storage import read_json
+from harlab._support.threads import set_threads
 from harlab.cli import evaluate as evaluate_command
 from harlab.cli import train as train_command
 from harlab.cli.composing import compose, settings_of
 from harlab.cli.launch import known_keys
 from harlab.cli.mistakes import message_of, suggesting
 from harlab.errors import HarlabError, require, unknown, warn
-from harlab.parts import Config
 from harlab.recordings.recording import Dataset
 from harlab.runs.settings import DataSettings, TrainSettings
-from harlab.storage import read_json
-from harlab.threads import set_threads
 
 if TYPE_CHECKING:
     from harlab.runs.study import FoldData

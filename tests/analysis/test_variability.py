@@ -6,9 +6,9 @@ import pytest
 from dtaidistance import dtw
 
 from harlab import HarlabWarning
+from harlab._support.cache import Cache
 from harlab.analysis import variability, variability_means
 from harlab.analysis.variability import Sequences, measure
-from harlab.cache import Cache
 from harlab.recordings.channels import channel_names
 from harlab.segments.windows import WholeRecordings
 

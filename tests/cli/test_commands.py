@@ -7,12 +7,12 @@ from pathlib import Path
 
 import pytest
 
+from harlab._support.shipped import config_folder
 from harlab.cli.launch import settings_for
 from harlab.features.preparation import Preparation
 from harlab.models.contract import Recogniser
 from harlab.recordings.reader import Reader
 from harlab.runs.settings import TrainSettings
-from harlab.shipped import config_folder
 from harlab.splits.fold import Splitter
 
 ROOT = Path(__file__).parents[2]

@@ -4,7 +4,7 @@ import pytest
 import torch
 
 import harlab
-from harlab.shipped import config_folder
+from harlab._support.shipped import config_folder
 
 MODELS = sorted(path.stem for path in (config_folder() / "model").glob("*.yaml"))
 SMALL = {

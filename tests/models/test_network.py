@@ -7,10 +7,10 @@ from torch.nn import functional
 
 import harlab
 from harlab import HarlabError
+from harlab._support.shipped import config_folder
 from harlab.analysis.comparison import compare_runs
+from harlab.models.assembled import Network
 from harlab.models.contract import Recogniser
-from harlab.models.network import Network
-from harlab.shipped import config_folder
 
 from own_parts import weights_of
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from harlab import HarlabError
-from harlab.cache import Cache
+from harlab._support.cache import Cache
 from harlab.recordings.download import download
 from harlab.recordings.public.dsads import Dsads
 from harlab.recordings.public.hapt import Hapt

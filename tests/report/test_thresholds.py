@@ -10,9 +10,9 @@ import polars as pl
 import pytest
 
 from harlab.cli.launch import settings_for
+from harlab.pipeline.pipeline import Pipeline
 from harlab.report.thresholds import LearnedRule, rules_of, typical
 from harlab.runs.folder import RunFolder
-from harlab.runs.pipeline import Pipeline
 
 from generated import G
 

@@ -15,9 +15,9 @@ from sklearn.metrics import accuracy_score, confusion_matrix, f1_score
 
 import harlab
 from harlab import HarlabError
-from harlab.fitted import fitted_state
+from harlab._support.fitted import fitted_state
+from harlab.pipeline.pipeline import Pipeline
 from harlab.runs.folder import RunFolder
-from harlab.runs.pipeline import Pipeline
 
 from generated import write_recording, write_table
 

@@ -6,7 +6,7 @@ import torch
 
 import harlab
 from harlab import HarlabError
-from harlab.runs.pipeline import Pipeline
+from harlab.pipeline.pipeline import Pipeline
 
 from generated import write_table
 from own_parts import weights_of

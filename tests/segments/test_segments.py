@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from harlab import Interval, Recording
-from harlab.cache import Cache
+from harlab._support.cache import Cache
 from harlab.recordings.reader import cached_dataset
 from harlab.recordings.recording import Dataset
 from harlab.segments.cycles import Cycles

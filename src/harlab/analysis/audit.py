@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from harlab.names import natural_order
+from harlab._support.names import natural_order
+from harlab._support.storage import digest
 from harlab.segments.segments import Segments
-from harlab.storage import digest
 
 _DUPLICATE_S = 2.0
 _FROZEN_S = 0.5

@@ -10,12 +10,12 @@ from statistics import fmean
 import numpy as np
 import polars as pl
 
+from harlab._support.storage import digest
 from harlab.analysis.finished import FinishedRun, find_runs, short
 from harlab.analysis.statistics import confidence_interval, holm, paired_p_values
 from harlab.errors import check_choice, collected_notes, listing, warn
 from harlab.features.adaptation import ADAPTATION_NOTE
-from harlab.runs.scores import per_group
-from harlab.storage import digest
+from harlab.scoring.by_segment import per_group
 
 _ALL_PAIRS_UP_TO = 6
 # Table 5 of Barshan and Yüksek 2014 grades by the number right of 480.

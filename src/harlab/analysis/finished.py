@@ -9,12 +9,12 @@ from typing import Any
 
 import polars as pl
 
+from harlab._support.names import natural_order
+from harlab._support.parts import Config, Part
+from harlab._support.storage import check_version, read_json
 from harlab.errors import require, warn
-from harlab.names import natural_order
-from harlab.parts import Config, Part
 from harlab.runs.folder import FORMAT_VERSION, RunFolder, essential
 from harlab.runs.results import Results
-from harlab.storage import check_version, read_json
 
 _LEADING = ("data.name", "model.name", "protocol", "features.name", "segment.name")
 _PARTS = ("encoder.name", "head.name", "objective.name", "augmentation")

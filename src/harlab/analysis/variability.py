@@ -14,15 +14,15 @@ import numpy as np
 import polars as pl
 from scipy.spatial.distance import pdist
 
-from harlab.cache import Cache, Entry
-from harlab.console import progress
+from harlab._support.cache import Cache, Entry
+from harlab._support.console import progress
+from harlab._support.storage import digest
 from harlab.distances import paired_dtw
 from harlab.errors import check_choice, listing, require, warn
 from harlab.features.altun import altun_features
 from harlab.segments.segments import Segments
 from harlab.signal.statistics import z_scores
 from harlab.splits.fold import codes, groups
-from harlab.storage import digest
 
 PREPROCESSINGS = ("raw", "zero_mean", "standardised", "unit_range")
 _LOCKSTEP = {"absolute": "cityblock", "euclidean": "euclidean"}

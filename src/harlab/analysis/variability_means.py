@@ -6,9 +6,9 @@ from itertools import permutations, product
 import numpy as np
 import polars as pl
 
+from harlab._support.names import name_key
 from harlab.analysis.variability import Sequences
 from harlab.errors import warn
-from harlab.names import name_key
 from harlab.recordings.channels import Channel, vectors
 
 FORM = ("source", "preprocessing", "distance")

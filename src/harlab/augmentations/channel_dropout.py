@@ -4,7 +4,7 @@ import torch
 from torch import nn
 
 from harlab.augmentations.sizes import checked, per_channel
-from harlab.batch import Batch
+from harlab.segments.batch import Batch
 
 
 class ChannelDropout(nn.Module):

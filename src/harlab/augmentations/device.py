@@ -7,8 +7,8 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from harlab.augmentations.sizes import checked
-from harlab.batch import Batch
 from harlab.recordings.channels import Channel, vectors
+from harlab.segments.batch import Batch
 
 
 class Device(nn.Module):

@@ -7,8 +7,8 @@ from torch import nn
 
 from harlab.augmentations.sizes import check_signals, checked
 from harlab.augmentations.time_warp import KNOTS, elapsed, sampled
-from harlab.batch import Batch
 from harlab.errors import require
+from harlab.segments.batch import Batch
 
 
 class Excerpt(nn.Module):

@@ -3,8 +3,8 @@
 import torch
 from torch import nn
 
-from harlab.batch import Batch
 from harlab.errors import require
+from harlab.segments.batch import Batch
 
 
 class Mixup(nn.Module):

@@ -4,7 +4,7 @@ import torch
 from torch import nn
 
 from harlab.augmentations.sizes import check_signals, checked, root_mean_square
-from harlab.batch import Batch
+from harlab.segments.batch import Batch
 
 
 class Offset(nn.Module):

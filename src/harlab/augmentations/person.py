@@ -10,8 +10,8 @@ from torch.nn import functional
 from harlab.augmentations.rotation import turning
 from harlab.augmentations.sizes import checked
 from harlab.augmentations.time_warp import sampled
-from harlab.batch import Batch
 from harlab.recordings.channels import Channel, vectors
+from harlab.segments.batch import Batch
 
 
 class Person(nn.Module):

@@ -8,8 +8,8 @@ import torch
 from torch import Tensor, nn
 
 from harlab.augmentations.sizes import checked
-from harlab.batch import Batch
 from harlab.recordings.channels import vectors
+from harlab.segments.batch import Batch
 
 
 class Rotation(nn.Module):

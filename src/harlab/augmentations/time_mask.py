@@ -4,7 +4,7 @@ import torch
 from torch import nn
 
 from harlab.augmentations.sizes import check_signals, checked
-from harlab.batch import Batch
+from harlab.segments.batch import Batch
 
 
 class TimeMask(nn.Module):

@@ -5,7 +5,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from harlab.augmentations.sizes import check_signals, checked
-from harlab.batch import Batch
+from harlab.segments.batch import Batch
 
 KNOTS = 4
 

@@ -6,8 +6,8 @@ import torch
 from torch import nn
 
 from harlab.augmentations.sizes import checked
-from harlab.batch import Batch
 from harlab.recordings.channels import Channel
+from harlab.segments.batch import Batch
 
 
 class UnitDropout(nn.Module):

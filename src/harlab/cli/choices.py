@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 from omegaconf import DictConfig
 
+from harlab._support.names import INSTALLED_DATA, dataset_in
+from harlab._support.shipped import config_folder
 from harlab.cli.composing import resolved
 from harlab.errors import check_choice, require
-from harlab.names import INSTALLED_DATA, dataset_in
-from harlab.shipped import config_folder
 
 if TYPE_CHECKING:
     from harlab.segments.segments import Segments

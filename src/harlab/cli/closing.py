@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from statistics import fmean
 
-from harlab.console import say
+from harlab._support.console import say
 from harlab.report.learning import add_learning
 from harlab.report.page import Page
 from harlab.report.run import add_settings, closing_table, fold_facts, run_page

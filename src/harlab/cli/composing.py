@@ -12,11 +12,11 @@ from hydra.core.global_hydra import GlobalHydra
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
 
+from harlab._support.names import INSTALLED_DATA, dataset_in
+from harlab._support.shipped import config_folder
+from harlab._support.storage import file_name
 from harlab.cli.overrides import prepared
 from harlab.errors import require
-from harlab.names import INSTALLED_DATA, dataset_in
-from harlab.shipped import config_folder
-from harlab.storage import file_name
 
 _NAMED_GROUPS = ("data", "segment", "features", "model", "encoder", "head", "objective", "split", "task", "debug")
 _SHARE_IN_A_SEARCH = 0.2

@@ -15,14 +15,14 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.errors import HydraException
 from omegaconf import DictConfig, OmegaConf
 
+from harlab._support.console import say, silence_libraries
+from harlab._support.shipped import config_folder
+from harlab._support.threads import set_threads
 from harlab.cli.composing import completed, compose, resolved, settings_of
 from harlab.cli.mistakes import suggesting
 from harlab.cli.overrides import prepared
 from harlab.cli.signals import raise_on_sigterm
-from harlab.console import say, silence_libraries
 from harlab.errors import HarlabError
-from harlab.shipped import config_folder
-from harlab.threads import set_threads
 
 
 def launch(config_name: str, job: Callable[[DictConfig], object]) -> None:

@@ -7,11 +7,11 @@ from typing import Any
 
 import polars as pl
 
-from harlab.console import say
+from harlab._support.console import say
+from harlab._support.storage import read_json, write_csv
 from harlab.report.tables import Table, percent
 from harlab.runs.folder import RunFolder
 from harlab.runs.settings import flatten
-from harlab.storage import read_json, write_csv
 
 _SHOWN = 10
 

@@ -17,12 +17,12 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.experimental.callback import Callback
 from omegaconf import DictConfig, OmegaConf, read_write
 
+from harlab._support.console import say
+from harlab._support.storage import digest, file_name
 from harlab.cli import choices
 from harlab.cli.mistakes import short_errors
 from harlab.cli.overrides import prepared
-from harlab.console import say
 from harlab.errors import HarlabError
-from harlab.storage import digest, file_name
 
 _FOLDER, _PLAN = "HARLAB_SWEEP_DIR", "HARLAB_SWEEP_PLAN"
 _NOT_IN_NAME = ("logger", "threads", "cache_dir", "hydra")

@@ -6,10 +6,10 @@ from typing import Any
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
 
+from harlab._support.console import count, say
 from harlab.cli import sweep
 from harlab.cli.launch import begin, importing, launch
 from harlab.cli.mistakes import short_errors
-from harlab.console import count, say
 
 
 def main() -> None:
@@ -31,7 +31,7 @@ def job(config: DictConfig) -> float | None:
 
 def train(config: dict[str, Any], overrides: Sequence[str] = (), briefly: bool = False) -> float | None:
     """``briefly`` prints one line, for a run that is one of many."""
-    from harlab.runs.continuing import with_earlier_defaults
+    from harlab.compat.continuing import with_earlier_defaults
     from harlab.runs.settings import TrainSettings
 
     settings = TrainSettings.of(with_earlier_defaults(config, overrides))

@@ -7,7 +7,7 @@ import numpy as np
 import torch
 from torch import Tensor, distributed
 
-from harlab.batch import Batch
+from harlab.segments.batch import Batch
 
 
 @dataclass

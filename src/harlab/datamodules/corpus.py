@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 import polars as pl
 
-from harlab import spill
-from harlab.cache import Cache, Entry
-from harlab.console import count
+from harlab._support import spill
+from harlab._support.cache import Cache, Entry
+from harlab._support.code_hashes import code_key
+from harlab._support.console import count
+from harlab._support.storage import digest
 from harlab.errors import listing, require
 from harlab.features.examples import Examples, Extractor
 from harlab.recordings.recording import Dataset, Interval
 from harlab.recordings.selection import Selection, bout_table
 from harlab.segments.segments import Segmenter, Segments
-from harlab.sources import code_key
-from harlab.storage import digest
 
 if TYPE_CHECKING:
     from harlab.features.augmentation import Augmentation

@@ -10,10 +10,10 @@ import torch
 from pytorch_lightning import LightningDataModule
 from torch import Tensor
 
-from harlab.batch import UNLABELLED
 from harlab.datamodules.batches import Batches, Shuffled
 from harlab.errors import require
 from harlab.features.examples import Examples
+from harlab.segments.batch import UNLABELLED
 from harlab.segments.gathering import Gatherer
 
 

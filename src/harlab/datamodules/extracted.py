@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from harlab import spill
-from harlab.cache import Entry
+from harlab._support import spill
+from harlab._support.cache import Entry
 from harlab.datamodules.corpus import Corpus
 from harlab.errors import collected_notes, warn
 from harlab.features.examples import Examples

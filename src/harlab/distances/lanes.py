@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import njit
 
-from harlab.compiled import kernel
+from harlab._support.compiled import kernel
 from harlab.distances.simd import LANES, filled, load, multiply_add, store, transpose, vectors
 
 STRIP = 4

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from harlab.console import progress
+from harlab._support.console import progress
+from harlab._support.threads import in_threads
 from harlab.distances.inputs import Batch, check_result_fits, uniform
 from harlab.errors import require
-from harlab.threads import in_threads
 
 _TILE_VALUES = 1 << 19
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numba import njit
 
-from harlab.compiled import kernel
+from harlab._support.compiled import kernel
 from harlab.distances.lanes import Grid
 
 

@@ -15,7 +15,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-from harlab.compiled import kernel
+from harlab._support.compiled import kernel
 
 LANES = 16 if binding.get_host_cpu_features().get("avx512f") else 8
 

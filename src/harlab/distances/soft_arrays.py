@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from harlab._support.threads import thread_count
 from harlab.distances import tiling
 from harlab.distances.inputs import Group, check_memory
 from harlab.distances.lanes import Grid, unpack
 from harlab.distances.scalar_kernel import soft_gradient, soft_value
 from harlab.distances.simd import LANES
 from harlab.distances.soft_kernel import gradient_blocks, gradient_bytes, soft_dtw_blocks
-from harlab.threads import thread_count
 
 _MOST_GRADIENT_BYTES = 256 << 20  # for each thread; longer series take the scalar kernel, which needs a 24th
 _SINGLE_GAMMAS = (1e-6, 1e12)  # outside these, cost / γ may leave float32's range

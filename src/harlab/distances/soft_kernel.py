@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-from harlab.compiled import kernel
+from harlab._support.compiled import kernel
 from harlab.distances.lanes import ROWS, STRIP, Grid, fill_costs, load_four, rows_of_strip, store_four
 from harlab.distances.simd import (
     LANES,

@@ -6,11 +6,11 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from harlab.console import progress
+from harlab._support.console import progress
+from harlab._support.threads import in_threads, thread_count
 from harlab.distances.inputs import Group
 from harlab.distances.lanes import pack, pack_shared
 from harlab.distances.simd import LANES
-from harlab.threads import in_threads, thread_count
 
 _MOST_WORK = 40_000_000  # in vector operations: a few hundredths of a second
 _LEAST_WORK = 1_000_000  # below this, a thread costs more than it saves

@@ -15,10 +15,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.fft import rfft
 
-from harlab.compiled import kernel
+from harlab._support.compiled import kernel
+from harlab._support.threads import in_threads
 from harlab.errors import require
 from harlab.features.examples import Extractor
-from harlab.threads import in_threads
 
 N_PEAKS = 5
 N_LAGS = 11

@@ -8,13 +8,13 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from harlab._support.storage import digest
 from harlab.augmentations.rotation import turning
 from harlab.augmentations.sizes import root_mean_square
 from harlab.augmentations.time_warp import KNOTS, warped
 from harlab.errors import require
 from harlab.features.examples import Examples, Extractor
 from harlab.segments.segments import Segments
-from harlab.storage import digest
 
 
 @dataclass

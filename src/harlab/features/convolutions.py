@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harlab.compiled import kernel
+from harlab._support.compiled import kernel
 
 SUMMARIES = ("size", "above", "evenness", "lean")
 _TAPS, _MIXED = 9, 3

@@ -9,12 +9,12 @@ from typing import ClassVar
 import numpy as np
 import polars as pl
 
-from harlab import spill
-from harlab.console import progress
+from harlab._support import spill
+from harlab._support.console import progress
+from harlab._support.threads import in_threads
 from harlab.errors import require
 from harlab.recordings.recording import Recording
 from harlab.segments.segments import Segments
-from harlab.threads import in_threads
 
 
 @dataclass(frozen=True, eq=False)

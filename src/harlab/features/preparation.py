@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from harlab import spill
+from harlab._support import spill
+from harlab._support.code_hashes import code_key
+from harlab._support.fitted import fitted_state, restore_state
 from harlab.errors import check_choice, check_count, require
 from harlab.features.adaptation import ADAPTATION_NOTE, Adaptation
 from harlab.features.augmentation import Augmentation
@@ -14,9 +16,7 @@ from harlab.features.examples import Examples, Extractor
 from harlab.features.frame import InCanonicalFrame
 from harlab.features.selection import KsSelection, oversample
 from harlab.features.steps import Compress, Pca, Scale, Step
-from harlab.fitted import fitted_state, restore_state
 from harlab.segments.segments import Segments
-from harlab.sources import code_key
 
 
 @dataclass

@@ -8,7 +8,7 @@ from functools import reduce
 import numpy as np
 from scipy.linalg import eigh
 
-from harlab import spill
+from harlab._support import spill
 from harlab.errors import warn
 from harlab.features.examples import Examples
 

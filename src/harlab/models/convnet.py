@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from harlab.models.network import Network
-from harlab.parts import Part
+from harlab._support.parts import Part
+from harlab.models.assembled import Network
 
 
 class ConvNet(Network):

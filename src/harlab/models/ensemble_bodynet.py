@@ -9,12 +9,12 @@ import torch
 from scipy.special import softmax
 from torch import Tensor
 
+from harlab._support.fitted import fitted_state, restore_state
 from harlab.features.examples import Examples
 from harlab.features.invariant import InvariantFeatures
 from harlab.features.preparation import Preparation
-from harlab.fitted import fitted_state, restore_state
+from harlab.models.assembled import Network
 from harlab.models.ensemble import Ensemble
-from harlab.models.network import Network
 
 
 class EnsembleWithNetwork(Network):

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
+from harlab._support.threads import thread_count
 from harlab.errors import HarlabError
 from harlab.features.examples import Examples
 from harlab.models.contract import OnePassModel, log_of
-from harlab.threads import thread_count
 
 
 class Estimator(OnePassModel):

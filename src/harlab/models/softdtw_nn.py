@@ -11,14 +11,14 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from harlab._support.parts import Part
 from harlab.distances import dtw_path
 from harlab.errors import HarlabError, check_choice, check_count
 from harlab.features.examples import Examples
+from harlab.models.assembled import Network
 from harlab.models.contract.matching import Match, styles, unpadded
-from harlab.models.network import Network
 from harlab.networks.softdtw_head import SoftDtwHead
 from harlab.networks.transplant import Transplant
-from harlab.parts import Part
 
 _MOST_CLUSTERED = 500  # of each class, for its first prototypes
 _MOST_CANDIDATES = 64  # of each class, for its exemplars

@@ -3,8 +3,8 @@
 import torch
 from torch import Tensor, nn
 
-from harlab.batch import Batch
 from harlab.objectives.protocol import Trainable
+from harlab.segments.batch import Batch
 
 
 class Coral(nn.Module):

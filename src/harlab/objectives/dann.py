@@ -9,8 +9,8 @@ import math
 from torch import Tensor, nn
 from torch.nn import functional
 
-from harlab.batch import Batch
 from harlab.objectives.protocol import Trainable
+from harlab.segments.batch import Batch
 
 
 class Dann(nn.Module):

@@ -4,10 +4,10 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from harlab.batch import Batch
 from harlab.errors import check_count, check_share
 from harlab.objectives.probe import probe_loss
 from harlab.objectives.protocol import Trainable
+from harlab.segments.batch import Batch
 
 
 class Masked(nn.Module):

@@ -2,8 +2,8 @@
 
 from torch import Tensor
 
-from harlab.batch import Batch
 from harlab.objectives.protocol import Trainable
+from harlab.segments.batch import Batch
 
 
 def probe_loss(network: Trainable, steps: Tensor, batch: Batch) -> Tensor:

@@ -4,7 +4,7 @@ from typing import Protocol
 
 from torch import Tensor
 
-from harlab.batch import Batch
+from harlab.segments.batch import Batch
 
 
 class Trainable(Protocol):

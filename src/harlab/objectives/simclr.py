@@ -8,10 +8,10 @@ from torch.nn import functional
 
 from harlab.augmentations.gain import Gain
 from harlab.augmentations.rotation import Rotation
-from harlab.batch import Batch
 from harlab.errors import require
 from harlab.objectives.probe import probe_loss
 from harlab.objectives.protocol import Trainable
+from harlab.segments.batch import Batch
 
 
 class SimClr(nn.Module):

@@ -2,8 +2,8 @@
 
 from torch import Tensor, nn
 
-from harlab.batch import Batch
 from harlab.objectives.protocol import Trainable
+from harlab.segments.batch import Batch
 
 
 class Supervised(nn.Module):

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from harlab import spill
+from harlab._support import spill
 from harlab.errors import listing, require
 from harlab.recordings.channels import Channel
 from harlab.recordings.conform import tidy_quaternions

@@ -8,16 +8,16 @@ from typing import Any, cast
 import numpy as np
 from omegaconf import OmegaConf
 
-from harlab.cache import Cache
+from harlab._support.cache import Cache
+from harlab._support.names import INSTALLED_DATA, dataset_in
+from harlab._support.parts import Part, locate
+from harlab._support.shipped import config_folder
 from harlab.errors import check_choice, listing, require, unknown
-from harlab.names import INSTALLED_DATA, dataset_in
-from harlab.parts import Part, locate
 from harlab.recordings.channels import Channel
 from harlab.recordings.conform import conform
 from harlab.recordings.files import File
 from harlab.recordings.reader import Reader, cached_dataset, pooled
 from harlab.recordings.recording import Dataset, Interval, Recording
-from harlab.shipped import config_folder
 
 COMBINED = "combined"
 _ABOUT_WINDOWS = ("name", "defaults", "window_s", "overlap", "moving")

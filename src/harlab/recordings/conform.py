@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from harlab import spill
+from harlab._support import spill
 from harlab.errors import HarlabError, listing
 from harlab.recordings.channels import Channel, vectors
 from harlab.recordings.recording import Recording

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from harlab.console import progress, say
+from harlab._support.console import progress, say
 from harlab.errors import HarlabError
 
 _RETRIES = 3  # after 1, 2 and 3 s

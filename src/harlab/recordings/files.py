@@ -12,8 +12,8 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
+from harlab._support.names import natural_order
 from harlab.errors import HarlabError
-from harlab.names import natural_order
 
 MAX_UNPACKED_BYTES = 4 << 30  # for one file; a week of six channels at 50 Hz is about 2 GiB of text
 MAX_ARCHIVE_BYTES = 64 << 30

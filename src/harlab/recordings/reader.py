@@ -9,14 +9,14 @@ from typing import ClassVar
 
 import numpy as np
 
-from harlab import spill
-from harlab.cache import Cache, Entry
+from harlab._support import spill
+from harlab._support.cache import Cache, Entry
+from harlab._support.code_hashes import code_key
 from harlab.errors import HarlabError, collected_notes, listing, require
 from harlab.recordings.conform import conform, suppliable
 from harlab.recordings.download import download
 from harlab.recordings.files import File, list_files, signature
 from harlab.recordings.recording import Dataset, Recording
-from harlab.sources import code_key
 
 
 @dataclass(kw_only=True)

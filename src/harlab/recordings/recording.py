@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harlab import spill
+from harlab._support import spill
+from harlab._support.storage import digest
 from harlab.errors import HarlabError, require
 from harlab.recordings.channels import Channel
-from harlab.storage import digest
 
 DAY_S = 86400
 _FIRST_DATE_S = 400 * DAY_S

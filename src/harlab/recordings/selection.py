@@ -7,12 +7,12 @@ from typing import Any
 
 import polars as pl
 
+from harlab._support.names import name_key
+from harlab._support.storage import digest
 from harlab.errors import listing, require, unknown
-from harlab.names import name_key
 from harlab.recordings.channels import AXES, Channel
 from harlab.recordings.conform import with_channels
 from harlab.recordings.recording import Dataset
-from harlab.storage import digest
 
 Names = Sequence[str | int] | str | int | None
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from harlab._support.console import count
 from harlab.analysis.comparison import GRADES, Comparison, grade
 from harlab.analysis.finished import short
 from harlab.analysis.leaderboard import Leaderboard
-from harlab.console import count
 from harlab.report import comparison_charts as charts
 from harlab.report.leaderboard import add_leaderboard
 from harlab.report.page import Page

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from scipy.linalg import eigvalsh
 
-from harlab.console import count
+from harlab._support.console import count
 from harlab.features.examples import Examples
 from harlab.features.preparation import Preparation
 from harlab.report.drawing import BLUE, GREY, ORANGE, colours, styled

@@ -3,8 +3,8 @@
 import polars as pl
 from matplotlib.figure import Figure
 
+from harlab._support.console import count
 from harlab.analysis.audit import Audit
-from harlab.console import count
 from harlab.errors import listing
 from harlab.report.drawing import BLUE, styled
 from harlab.report.page import Page

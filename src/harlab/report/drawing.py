@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter, LogFormatterMathtext
 
-from harlab.storage import atomic
+from harlab._support.storage import atomic
 
 Arguments = ParamSpec("Arguments")
 

@@ -5,8 +5,8 @@ import polars as pl
 from matplotlib.figure import Figure
 
 from harlab.features.examples import Examples
+from harlab.models.assembled import Network
 from harlab.models.gradient.model import mean_embeddings
-from harlab.models.network import Network
 from harlab.report.drawing import colours, styled
 from harlab.report.page import Page
 from harlab.segments.segments import Segments

@@ -5,9 +5,10 @@ import polars as pl
 
 from harlab.errors import collected_notes
 from harlab.features.selection import KsSelection
+from harlab.models.assembled import Network
 from harlab.models.cav.model import Cav
 from harlab.models.contract.matching import Matcher
-from harlab.models.network import Network
+from harlab.pipeline.pipeline import Pipeline
 from harlab.report.chen_shen import cycles_figure, p_values_figure
 from harlab.report.components import add_components
 from harlab.report.embedding import add_embedding
@@ -16,7 +17,6 @@ from harlab.report.motions import strips_figure, telling_figure
 from harlab.report.page import Page
 from harlab.report.thresholds import add_rules_of_folds
 from harlab.runs.loop import Run
-from harlab.runs.pipeline import Pipeline
 from harlab.segments.cycles import Cycles
 from harlab.segments.segments import Segments
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
+from harlab._support.storage import write_text
 from harlab.report.tables import Table
-from harlab.storage import write_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
+from harlab._support.names import natural_order
 from harlab.analysis.comparison import Comparison
 from harlab.analysis.finished import describe
-from harlab.names import natural_order
 from harlab.report.page import Page
 from harlab.report.tables import Table, percent
 

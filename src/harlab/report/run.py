@@ -2,8 +2,8 @@
 
 from omegaconf import OmegaConf
 
-from harlab.console import count
-from harlab.parts import Config
+from harlab._support.console import count
+from harlab._support.parts import Config
 from harlab.report.page import Page
 from harlab.report.repeats import add_repeats
 from harlab.report.tables import Table, figures, percent

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import rich.box
 import rich.table
 
-from harlab.console import console, say
+from harlab._support.console import console, say
 
 _LATEX = str.maketrans(
     {special: f"\\{special}" for special in "&%$#_{}"}

@@ -79,7 +79,7 @@ def rules_by_run(comparison: Comparison) -> Rules:
 def _rule(folder: RunFolder, fold: str) -> LearnedRule:
     from harlab.models.figo import CheapMetric  # These load torch, which a comparison of other models does not need.
     from harlab.models.threshold import Thresholds
-    from harlab.runs.pipeline import Pipeline
+    from harlab.pipeline.pipeline import Pipeline
 
     pipeline = Pipeline.load(folder.checkpoint(fold))
     model = pipeline.model

@@ -8,7 +8,7 @@ import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from harlab.prediction.timeline import UNKNOWN, bouts, time_spent
+from harlab.pipeline.timeline import UNKNOWN, bouts, time_spent
 from harlab.recordings.channels import vectors
 from harlab.recordings.recording import Recording, wall_text
 from harlab.report.drawing import BLUE, GREY, colours, styled

@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 from matplotlib.figure import Figure
 
+from harlab._support.names import natural_order
 from harlab.analysis.variability import PREPROCESSINGS
-from harlab.names import natural_order
 from harlab.report.drawing import BLUE, GREY, ORANGE, colours, styled
 from harlab.report.page import Page
 from harlab.report.tables import Table, figures

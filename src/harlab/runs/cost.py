@@ -6,7 +6,7 @@ import numpy as np
 import torch
 
 from harlab.features.examples import Examples
-from harlab.runs.pipeline import Pipeline
+from harlab.pipeline.pipeline import Pipeline
 from harlab.segments.segments import Segments
 
 _VALUES = 400_000  # enough windows that the calls' own overhead does not count

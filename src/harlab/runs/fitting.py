@@ -19,13 +19,13 @@ from pytorch_lightning.loggers import Logger
 from pytorch_lightning.utilities.exceptions import MisconfigurationException, SIGTERMException
 from torch.multiprocessing import ProcessRaisedException
 
-from harlab.console import progress, say, silence_libraries
+from harlab._support.console import progress, say, silence_libraries
+from harlab._support.threads import thread_count
 from harlab.datamodules.datamodule import ActivityDataModule
 from harlab.errors import HarlabError, warn
 from harlab.models.gradient import GradientModel
 from harlab.runs.settings import TrainerSettings
 from harlab.runs.trainers import make_callbacks, make_trainer
-from harlab.threads import thread_count
 
 
 def resumed_step(last: Path) -> int:

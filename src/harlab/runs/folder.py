@@ -13,11 +13,11 @@ import polars as pl
 from filelock import FileLock, Timeout
 from omegaconf import OmegaConf
 
+from harlab._support.parts import Config
+from harlab._support.storage import atomic, check_version, digest, file_name, read_json, write_json, write_text
+from harlab.compat.plans import upgraded_plan
 from harlab.errors import HarlabError, listing, require
-from harlab.parts import Config
-from harlab.runs.migrations import upgraded_plan
 from harlab.runs.settings import flatten
-from harlab.storage import atomic, check_version, digest, file_name, read_json, write_json, write_text
 
 FORMAT_VERSION = 2
 # These say where and how a run executes, not what it computes. They may change when it continues.

@@ -9,21 +9,21 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from harlab.console import count, progress, quiet_lightning, say
+from harlab._support.console import count, progress, quiet_lightning, say
 from harlab.datamodules.corpus import Corpus
 from harlab.errors import collected_notes, listing, warn
 from harlab.features.examples import Examples
 from harlab.models.contract import Recogniser
 from harlab.models.gradient import GradientModel
-from harlab.runs import scores
+from harlab.pipeline.pipeline import Pipeline
 from harlab.runs.cost import cost_per_segment_us
 from harlab.runs.fitting import fit, resumed_step
 from harlab.runs.folder import RunFolder
-from harlab.runs.pipeline import Pipeline
 from harlab.runs.results import Results, gather
 from harlab.runs.settings import TrainSettings
 from harlab.runs.study import Study, build_model
 from harlab.runs.tracking import Tracker
+from harlab.scoring import by_segment
 from harlab.splits.fold import Fold
 
 
@@ -107,7 +107,7 @@ class Run:
         shutil.rmtree(last.parent, ignore_errors=True)
 
     def _scores(self, stage: str, predictions: pl.DataFrame) -> dict[str, float]:
-        found = scores.overall(scores.confusion(predictions, self.corpus.classes))
+        found = by_segment.overall(by_segment.confusion(predictions, self.corpus.classes))
         names = [name for name in found if stage == "test" or name != "n_test"]
         return {f"{stage}/{name}": found[name] for name in names} if len(predictions) else {}
 
@@ -158,7 +158,7 @@ def predict_fold(name: str, model: Recogniser, test: Examples) -> tuple[pl.DataF
 def _predictions(name: str, model: Recogniser, examples: Examples) -> pl.DataFrame:
     classes = model.signature.classes
     probabilities = model.probabilities(examples) if len(examples) else np.empty((0, len(classes)))
-    return scores.prediction_table(name, examples.segments, probabilities, classes)
+    return by_segment.prediction_table(name, examples.segments, probabilities, classes)
 
 
 def _share_samples(table: pl.DataFrame, fold: Fold) -> bool:

@@ -5,15 +5,15 @@ from typing import Any
 
 from omegaconf import OmegaConf
 
-from harlab.console import say
+from harlab._support.code_hashes import package_key
+from harlab._support.console import say
+from harlab._support.shipped import config_folder
+from harlab._support.storage import digest
 from harlab.datamodules.corpus import Corpus
 from harlab.errors import check_choice
 from harlab.runs.folder import essential
 from harlab.runs.loop import Run
 from harlab.runs.settings import TrainSettings
-from harlab.shipped import config_folder
-from harlab.sources import package_key
-from harlab.storage import digest
 
 _PREFIX = "pretrain:"
 

@@ -6,11 +6,11 @@ from importlib.metadata import version
 from statistics import fmean
 from typing import Any
 
+from harlab._support.names import natural_order
+from harlab._support.storage import write_csv, write_json
 from harlab.errors import listing
-from harlab.names import natural_order
-from harlab.runs import scores
 from harlab.runs.folder import FORMAT_VERSION, RunFolder
-from harlab.storage import write_csv, write_json
+from harlab.scoring import by_segment
 
 Results = dict[str, Any]
 _VALIDATION = ("validation_accuracy", "validation_macro_f1")
@@ -29,14 +29,14 @@ def gather(folder: RunFolder) -> Results:
     predictions = folder.predictions(names)
     facts = [folder.fold_facts(name) for name in names]
     classes = plan["classes"]
-    matrix = scores.confusion(predictions, classes)
-    by_fold, by_subject = (scores.per_group(predictions, column, classes) for column in ("fold", "subject"))
-    untested = scores.overall(matrix * 0)
+    matrix = by_segment.confusion(predictions, classes)
+    by_fold, by_subject = (by_segment.per_group(predictions, column, classes) for column in ("fold", "subject"))
+    untested = by_segment.overall(matrix * 0)
     results = {
         "format_version": FORMAT_VERSION,
-        **scores.overall(matrix),
+        **by_segment.overall(matrix),
         "subject_macro_f1": fmean(s["macro_f1"] for s in by_subject.values()) if by_subject else None,
-        "fold_macro_f1": scores.fold_macro_f1(predictions, classes),
+        "fold_macro_f1": by_segment.fold_macro_f1(predictions, classes),
         **{key: fmean(fold[key] for fold in facts) if key in facts[0] else None for key in _VALIDATION},
         "complete": len(names) == len(plan["folds"]) and not plan.get("debug"),
         **{key: plan[key] for key in ("data", "model", "protocol", "shares_subjects", "segment", "classes")},
@@ -46,10 +46,10 @@ def gather(folder: RunFolder) -> Results:
             for fold in facts
         ],
         "per_subject": [{"name": name, **by_subject[name]} for name in sorted(by_subject, key=natural_order)],
-        "per_class": scores.per_class(matrix, classes),
-        "per_recording": scores.per_recording(predictions, classes),
+        "per_class": by_segment.per_class(matrix, classes),
+        "per_recording": by_segment.per_recording(predictions, classes),
         "confusion_matrix": matrix.tolist(),
-        "calibration": scores.reliability(predictions),
+        "calibration": by_segment.reliability(predictions),
         "curves": {fold["name"]: fold["curve"] for fold in facts if fold.get("curve")},
         **{key: sum(fold[key] for fold in facts) for key in ("fit_s", "predict_s")},
         "notes": list(dict.fromkeys(plan["notes"] + [note for fold in facts for note in fold["notes"]])),
@@ -63,9 +63,9 @@ def gather(folder: RunFolder) -> Results:
             f"Over the {len(present)} classes that it has, macro-F1 is {100 * fmean(present):.1f}%."
         )
     if plan.get("tests_transfer") and len(predictions):
-        results["transfer"] = scores.transfer(predictions, classes)
+        results["transfer"] = by_segment.transfer(predictions, classes)
     if len(names) < len(plan["folds"]):
         results["notes"].append(f"These figures cover {len(names)} of {len(plan['folds'])} folds.")
-    write_csv(folder.path / "predictions.csv", predictions.select(scores.CSV_COLUMNS))
+    write_csv(folder.path / "predictions.csv", predictions.select(by_segment.CSV_COLUMNS))
     write_json(folder.path / "results.json", results)
     return results

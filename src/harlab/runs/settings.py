@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
-from harlab.arguments import subset, typed
-from harlab.cache import Cache
+from harlab._support.arguments import subset, typed
+from harlab._support.cache import Cache
+from harlab._support.parts import Config, ModelParts, Part
 from harlab.datamodules.corpus import Corpus, with_some_label
 from harlab.errors import check_count, check_share, require
-from harlab.parts import Config, ModelParts, Part
 from harlab.recordings.reader import Reader
 from harlab.recordings.recording import Dataset
 from harlab.recordings.selection import Selection

@@ -4,11 +4,11 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
+from harlab._support.parts import Part
 from harlab.errors import HarlabError, listing, warn
-from harlab.models.network import Network
+from harlab.models.assembled import Network
 from harlab.networks.transplant import Transplant
-from harlab.parts import Part
-from harlab.runs.pipeline import Pipeline, load_pipelines
+from harlab.pipeline.pipeline import Pipeline, load_pipelines
 from harlab.runs.settings import Init
 
 _FEWEST_COMPONENTS, _LABELS_FOR_A_COMPONENT = 8, 6

@@ -9,22 +9,22 @@ import numpy as np
 import polars as pl
 from pytorch_lightning import seed_everything
 
+from harlab._support.parts import ModelParts
+from harlab._support.storage import digest
 from harlab.datamodules.corpus import NO_LABEL, Corpus
 from harlab.datamodules.datamodule import ActivityDataModule
 from harlab.datamodules.extracted import Extracted
 from harlab.errors import HarlabError, collected_notes, require, unknown
 from harlab.features.examples import Examples
 from harlab.features.preparation import Preparation
+from harlab.models.assembled import Network
 from harlab.models.contract import Recogniser, Signature
 from harlab.models.gradient import GradientModel
-from harlab.models.network import Network
-from harlab.parts import ModelParts
 from harlab.recordings.combined import person
 from harlab.runs.settings import TrainSettings
 from harlab.runs.starting import Start, StoredEncoders
 from harlab.splits.fold import Fold, Splitter, few_of_each_class
 from harlab.splits.subjects import hold_out_subjects
-from harlab.storage import digest
 
 
 class FoldData(ActivityDataModule):

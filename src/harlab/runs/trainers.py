@@ -12,8 +12,8 @@ from pytorch_lightning.plugins.environments import LightningEnvironment
 from pytorch_lightning.strategies import DDPStrategy, StrategyRegistry
 from pytorch_lightning.utilities.exceptions import MisconfigurationException
 
+from harlab._support.parts import Part
 from harlab.errors import HarlabError, require
-from harlab.parts import Part
 from harlab.runs.settings import TrainerSettings
 
 

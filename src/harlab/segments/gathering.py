@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from harlab import spill
+from harlab._support import spill
 from harlab.recordings.recording import Recording
 from harlab.segments.segments import Segments
 

@@ -8,7 +8,7 @@ import math
 import numpy as np
 from scipy.ndimage import convolve1d
 
-from harlab import spill
+from harlab._support import spill
 
 _LOBES = 6  # half-width of the anti-aliasing filter, in output samples
 _PASSED = 0.85  # its cut-off, as a share of the new Nyquist frequency

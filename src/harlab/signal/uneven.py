@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from harlab.compiled import kernel
+from harlab._support.compiled import kernel
 from harlab.signal.resampling import anti_alias
 
 _BLOCK = 32

@@ -8,8 +8,8 @@ from typing import ClassVar
 import numpy as np
 import polars as pl
 
+from harlab._support.names import natural_order
 from harlab.errors import require
-from harlab.names import natural_order
 from harlab.segments.segments import Segments
 
 

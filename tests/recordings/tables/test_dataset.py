@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from harlab import HarlabError
-from harlab.cache import Cache
+from harlab._support.cache import Cache
 from harlab.recordings.tables.dataset import Table
 
 from generated import SIX, G, csv_text, movement, write_recording

@@ -3,11 +3,11 @@
 import time
 from dataclasses import dataclass
 
-from harlab.cache import Cache, Item
+from harlab._support.cache import Cache, Item
+from harlab._support.console import count, say
+from harlab._support.parts import Config
 from harlab.cli.tasks.inputs import task_options
-from harlab.console import count, say
 from harlab.errors import require
-from harlab.parts import Config
 from harlab.report.tables import Table
 
 _DAY_S = 86400

@@ -3,12 +3,13 @@
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
+from harlab._support.console import say
+from harlab._support.parts import Config
+from harlab._support.storage import write_csv, write_text
 from harlab.analysis.comparison import Comparison, compare_runs
 from harlab.analysis.leaderboard import leaderboard_of
 from harlab.cli.tasks.inputs import task_options
-from harlab.console import say
 from harlab.errors import collected_notes, require
-from harlab.parts import Config
 from harlab.report.comparison import best_table, comparison_page, score_table, test_table
 from harlab.report.leaderboard import leaderboard_table
 from harlab.report.placements import grids_markdown, placement_grids
@@ -16,7 +17,6 @@ from harlab.report.tables import show_notes
 from harlab.report.thresholds import rule_frame, rule_table, rules_by_run
 from harlab.runs.folder import RunFolder
 from harlab.runs.settings import EvaluateSettings
-from harlab.storage import write_csv, write_text
 
 _MOST_TESTS_SHOWN = 6
 

@@ -2,23 +2,23 @@
 
 from dataclasses import asdict
 
+from harlab._support.console import count, say
+from harlab._support.parts import Config
+from harlab._support.storage import write_json
 from harlab.cli.tasks.inputs import run_path
-from harlab.console import count, say
 from harlab.errors import collected_notes
-from harlab.parts import Config
 from harlab.report.page import Page
 from harlab.report.tables import Table, show_notes
 from harlab.runs.folder import RunFolder
 from harlab.runs.settings import EvaluateSettings
-from harlab.storage import write_json
 
 
 def export(config: Config) -> None:
     settings = EvaluateSettings.of(config)
     path = run_path(settings)
 
-    from harlab.prediction import export as onnx_export
-    from harlab.prediction.committee import load_committee
+    from harlab.pipeline import export as onnx_export
+    from harlab.pipeline.committee import load_committee
 
     committee = load_committee(path, settings.trust)
     onnx_export.check_exportable(committee)

@@ -4,11 +4,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from harlab.arguments import typed
+from harlab._support.arguments import typed
+from harlab._support.shipped import model_path
 from harlab.errors import require
 from harlab.runs.folder import RunFolder
 from harlab.runs.settings import EvaluateSettings
-from harlab.shipped import model_path
 
 Options = TypeVar("Options")
 

@@ -2,18 +2,18 @@
 
 from dataclasses import asdict
 
+from harlab._support.console import say
+from harlab._support.parts import Config
+from harlab._support.storage import write_csv, write_json
 from harlab.analysis.audit import audit
 from harlab.analysis.complexity import complexity_table
 from harlab.cli.tasks.inputs import with_data
-from harlab.console import say
 from harlab.errors import listing
-from harlab.parts import Config
 from harlab.report.dataset import balance_table, dataset_page, findings_table, measures_table, readings_table, summary
 from harlab.report.tables import show_notes
 from harlab.runs.folder import RunFolder
 from harlab.runs.settings import EvaluateSettings
 from harlab.segments.windows import WholeRecordings
-from harlab.storage import write_csv, write_json
 
 
 def inspect(config: Config) -> None:

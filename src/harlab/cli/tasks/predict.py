@@ -6,12 +6,13 @@ from pathlib import Path
 
 import polars as pl
 
-from harlab.arguments import check_arguments, subset
+from harlab._support.arguments import check_arguments, subset
+from harlab._support.console import count, progress, say
+from harlab._support.parts import Config
+from harlab._support.storage import write_csv, write_json
 from harlab.cli.tasks.inputs import data_is_given, run_path, task_options, with_data
-from harlab.console import count, progress, say
 from harlab.errors import check_choice, collected_notes, require
-from harlab.parts import Config
-from harlab.prediction.timeline import UNKNOWN, bouts, time_by_day, with_wall_clock
+from harlab.pipeline.timeline import UNKNOWN, bouts, time_by_day, with_wall_clock
 from harlab.recordings.channels import Channel
 from harlab.recordings.conform import with_channels
 from harlab.recordings.recording import Recording
@@ -25,7 +26,6 @@ from harlab.report.tables import show_notes
 from harlab.report.timeline import days_figure, days_table, time_table, timeline_figure
 from harlab.runs.folder import RunFolder
 from harlab.runs.settings import EvaluateSettings
-from harlab.storage import write_csv, write_json
 
 _MOST_FIGURES = 12
 
@@ -52,10 +52,10 @@ def predict(config: Config) -> None:
     if task.unit is not None:
         recordings = [_one_unit(recording, str(task.unit)) for recording in recordings]
 
-    from harlab.prediction.committee import load_committee
-    from harlab.prediction.predictor import Predictor
-    from harlab.prediction.scoring import with_shared_names
-    from harlab.prediction.stream_scores import score_streams
+    from harlab.pipeline.committee import load_committee
+    from harlab.pipeline.predictor import Predictor
+    from harlab.runs.rescoring import with_shared_names
+    from harlab.runs.stream_scores import score_streams
 
     committee = load_committee(path, settings.trust)
     options = subset(vars(task), "smoothing_s", "min_confidence", "window_s")

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from harlab._support.console import say
+from harlab._support.parts import Config, Part
 from harlab.cli.closing import show_results, write_report
 from harlab.cli.tasks.inputs import data_is_given, run_path, task_options, with_data
-from harlab.console import say
 from harlab.datamodules.corpus import Corpus
 from harlab.errors import HarlabError, require
-from harlab.parts import Config, Part
 from harlab.report.run import title
 from harlab.runs.folder import RunFolder
 from harlab.runs.settings import DataSettings, EvaluateSettings
@@ -36,8 +36,8 @@ def score(config: Config) -> None:
         else "One fold's model needs data to be scored on, such as data.subjects=[NAME]; or give the whole run.",
     )
 
-    from harlab.prediction.committee import load_committee
-    from harlab.prediction.scoring import rescored, scored_on_other_data
+    from harlab.pipeline.committee import load_committee
+    from harlab.runs.rescoring import rescored, scored_on_other_data
 
     if corpus and not (given and run.plan["protocol"] == "none"):
         scoring = rescored(run, corpus, settings)

@@ -5,19 +5,19 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from harlab._support.console import say
+from harlab._support.parts import Config
+from harlab._support.storage import write_csv
 from harlab.analysis import variability_means as means
 from harlab.analysis.finished import find_runs
 from harlab.analysis.variability import Sequences, measure
 from harlab.cli.tasks.inputs import run_path, task_options, with_data
-from harlab.console import say
 from harlab.errors import collected_notes, require
-from harlab.parts import Config
 from harlab.report.tables import show_notes
 from harlab.report.variability import representative_table, variability_page
 from harlab.runs.folder import RunFolder
 from harlab.runs.settings import EvaluateSettings
 from harlab.segments.windows import WholeRecordings
-from harlab.storage import write_csv
 
 
 @dataclass(frozen=True)

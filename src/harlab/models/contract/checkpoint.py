@@ -6,14 +6,14 @@ from typing import Any
 
 import torch
 
+from harlab._support.parts import locate
+from harlab._support.storage import atomic, check_version
 from harlab.errors import HarlabError, require
 from harlab.features.augmentation import Augmentation
 from harlab.features.examples import Extractor
 from harlab.features.preparation import Preparation
 from harlab.models.contract.packing import check_loadable, pack, unpack, untrusted
-from harlab.parts import locate
 from harlab.segments.segments import Segmenter
-from harlab.storage import atomic, check_version
 
 FORMAT_VERSION = 2
 ABOUT_INPUT = ("inputs", "trained_on", "preparation")

@@ -4,8 +4,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from harlab.batch import Batch
 from harlab.models.contract.recogniser import Recogniser
+from harlab.segments.batch import Batch
 
 
 class OnePassModel(Recogniser):

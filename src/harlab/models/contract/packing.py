@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import torch
 
+from harlab._support.parts import locate
 from harlab.errors import HarlabError
-from harlab.parts import locate
 
 _TRUSTED_PACKAGES = ("sklearn.", "numpy.", "scipy.", "harlab.models.")
 

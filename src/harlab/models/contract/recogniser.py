@@ -14,15 +14,15 @@ from torch.nn import functional
 from torchmetrics import MetricCollection
 from torchmetrics.classification import MulticlassAccuracy, MulticlassF1Score
 
-from harlab.batch import UNLABELLED, Batch
+from harlab._support.fitted import fitted_state, restore_state
+from harlab._support.parts import ModelParts, locate
 from harlab.errors import require
 from harlab.features.examples import Examples
-from harlab.fitted import fitted_state, restore_state
 from harlab.models.contract import checkpoint as stored
 from harlab.models.contract.packing import pack, unpack
 from harlab.models.contract.signature import Signature
 from harlab.objectives.supervised import Supervised
-from harlab.parts import ModelParts, locate
+from harlab.segments.batch import UNLABELLED, Batch
 
 
 class Recogniser(LightningModule):

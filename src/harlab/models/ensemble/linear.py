@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
-from harlab import spill
+from harlab._support import spill
 from harlab.errors import HarlabError
 
 _VARIANCE_FLOOR = 1e-3  # of standardised features

@@ -12,16 +12,16 @@ from torch.nn import functional
 from torch.optim import Optimizer
 from torch.optim.lr_scheduler import LRScheduler
 
-from harlab.batch import UNLABELLED, Batch
+from harlab._support.fitted import fitted_state, restore_state
+from harlab._support.parts import Part
 from harlab.errors import HarlabError, require
 from harlab.features.examples import Examples
-from harlab.fitted import fitted_state, restore_state
 from harlab.models.contract import Recogniser, Signature
 from harlab.models.contract.packing import pack, unpack
 from harlab.models.gradient.curve import Curve, Tally
 from harlab.models.gradient.optimisation import named_group, optimisation
 from harlab.objectives.supervised import Supervised
-from harlab.parts import Part
+from harlab.segments.batch import UNLABELLED, Batch
 
 
 class GradientModel(Recogniser):

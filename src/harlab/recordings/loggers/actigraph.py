@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from harlab import spill
+from harlab._support import spill
 from harlab.errors import require
 from harlab.recordings.files import MAX_UNPACKED_BYTES
 from harlab.recordings.loggers.actfast_sheet import ActfastSheet

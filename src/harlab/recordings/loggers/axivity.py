@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from harlab.console import count
+from harlab._support.console import count
 from harlab.errors import require
 from harlab.recordings.files import File
 from harlab.recordings.foreign import foreign_errors

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from harlab.console import count, progress
+from harlab._support.console import count, progress
+from harlab._support.threads import in_threads
 from harlab.errors import HarlabError, check_choice, require, warn
 from harlab.recordings.channels import channel_names
 from harlab.recordings.files import File, matching
@@ -14,7 +15,6 @@ from harlab.recordings.public.numbers import REMEDY, parse_numbers, read_numbers
 from harlab.recordings.reader import Reader
 from harlab.recordings.recording import Recording
 from harlab.recordings.text import read_utf8
-from harlab.threads import in_threads
 
 ACTIVITIES = (
     "sitting",

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from harlab.cache import Cache
+from harlab._support.cache import Cache
 from harlab.errors import HarlabError, require
 from harlab.recordings.channels import channel_names
 from harlab.recordings.files import File, matching

@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import polars as pl
 
-from harlab import spill
+from harlab._support import spill
 from harlab.errors import HarlabError, unknown
 from harlab.recordings.rates import steps_where
 from harlab.recordings.recording import DAY_S

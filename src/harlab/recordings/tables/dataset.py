@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
-from harlab.console import progress
+from harlab._support.console import progress
 from harlab.errors import check_choice, collected_notes, listing, require, warn
 from harlab.recordings.files import File, list_files, open_archive, signature
 from harlab.recordings.reader import Reader
 from harlab.recordings.recording import Recording
+from harlab.recordings.tables.device_files import Export, SameSensorError, repair_notes
 from harlab.recordings.tables.diary import READINGS
-from harlab.recordings.tables.export import Export, SameSensorError, repair_notes
 from harlab.recordings.tables.layout import NoTableError
 from harlab.recordings.tables.long_table import LONG_COLUMNS, check_long_table, own_intervals, split_long_table
 from harlab.recordings.tables.manifest import FileFinder, read_manifest

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 from dateutil import parser
 
-from harlab import spill
+from harlab._support import spill
 from harlab.errors import HarlabError
 from harlab.recordings.rates import add_turns, steps_where
 from harlab.recordings.recording import DAY_S

@@ -9,7 +9,7 @@ import polars as pl
 
 from harlab.errors import HarlabError, listing, require
 from harlab.recordings.recording import Interval, Recording
-from harlab.recordings.tables.export import Export
+from harlab.recordings.tables.device_files import Export
 from harlab.recordings.tables.manifest import ALIASES
 from harlab.recordings.tables.sensors import SensorFile
 from harlab.recordings.tables.spellings import Spellings

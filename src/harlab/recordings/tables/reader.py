@@ -5,11 +5,11 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+from harlab._support.names import natural_order
 from harlab.errors import check_choice, listing, require, warn
-from harlab.names import natural_order
 from harlab.recordings.files import list_files
 from harlab.recordings.recording import Recording
-from harlab.recordings.tables.export import Export, SameSensorError
+from harlab.recordings.tables.device_files import Export, SameSensorError
 from harlab.recordings.tables.layout import NoTableError
 from harlab.recordings.tables.opening import is_loggers, may_hold_motion
 from harlab.recordings.tables.options import ReadOptions

@@ -8,8 +8,8 @@ from pathlib import PurePosixPath
 import numpy as np
 import polars as pl
 
-from harlab import spill
-from harlab.console import progress
+from harlab._support import spill
+from harlab._support.console import progress
 from harlab.errors import HarlabError, listing, require
 from harlab.recordings.channels import AXES, Channel
 from harlab.recordings.files import File

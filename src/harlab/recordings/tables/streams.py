@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from harlab import spill
+from harlab._support import spill
 from harlab.errors import HarlabError, require, warn
 from harlab.recordings.alignment import MAX_SAMPLES, Stream
 from harlab.recordings.channels import channel_names, vectors

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from harlab import spill
-from harlab.console import progress
+from harlab._support import spill
+from harlab._support.console import progress
 from harlab.errors import listing, require, warn
 from harlab.recordings.files import File
 from harlab.recordings.recording import Interval, Recording
+from harlab.recordings.tables.device_files import Export, repair_notes
 from harlab.recordings.tables.diary import Diary
-from harlab.recordings.tables.export import Export, repair_notes
 from harlab.recordings.tables.long_table import LABEL_COLUMN, own_intervals
 from harlab.recordings.tables.manifest import Row
 from harlab.recordings.tables.options import ReadOptions

@@ -15,11 +15,11 @@ from urllib.parse import urlparse
 import polars as pl
 from pytorch_lightning.loggers import WandbLogger
 
+from harlab._support.parts import Config, Part
+from harlab._support.storage import digest
 from harlab.errors import check_choice, require, warn
-from harlab.parts import Config, Part
 from harlab.runs.results import Results
 from harlab.runs.tracking.forgiving import forgiven
-from harlab.storage import digest
 
 _FOR_THE_LOGGER = ("log_model", "prefix", "checkpoint_name", "add_file_policy")  # the others are for wandb.init
 _MODES = ["online", "offline", "disabled", "dryrun", None]

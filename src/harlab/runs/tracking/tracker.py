@@ -10,8 +10,8 @@ from pathlib import Path
 import polars as pl
 from pytorch_lightning.loggers import CSVLogger, Logger, WandbLogger
 
+from harlab._support.parts import Config, Part
 from harlab.errors import HarlabError
-from harlab.parts import Config, Part
 from harlab.runs.folder import RunFolder
 from harlab.runs.results import Results
 from harlab.runs.tracking.dashboard import Dashboard

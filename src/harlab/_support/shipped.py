@@ -4,7 +4,7 @@ from pathlib import Path
 
 from harlab.errors import check_choice
 
-_PACKAGE = Path(__file__).resolve().parent
+_PACKAGE = Path(__file__).resolve().parents[1]
 _BUILTIN = "builtin:"
 
 

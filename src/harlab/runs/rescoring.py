@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from harlab.console import count, progress
+from harlab._support.console import count, progress
+from harlab._support.names import name_key
 from harlab.datamodules.corpus import Corpus
 from harlab.errors import collected_notes, listing, require, unknown
-from harlab.names import name_key
-from harlab.prediction.committee import Committee
+from harlab.pipeline.committee import Committee
+from harlab.pipeline.pipeline import Pipeline
 from harlab.recordings.combined import COMBINED, person, shared_names
 from harlab.recordings.conform import source_rows, with_channels
 from harlab.runs.folder import RunFolder
 from harlab.runs.loop import predict_fold
-from harlab.runs.pipeline import Pipeline
 from harlab.runs.results import Results, gather
-from harlab.runs.scores import prediction_table
 from harlab.runs.settings import EvaluateSettings
+from harlab.scoring.by_segment import prediction_table
 from harlab.segments.segments import Segments
 
 

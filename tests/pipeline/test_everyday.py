@@ -10,8 +10,8 @@ from scipy.spatial.transform import Rotation
 
 import harlab
 from harlab import HarlabError, Recording
+from harlab._support.shipped import model_path
 from harlab.recordings.channels import channel_names
-from harlab.shipped import model_path
 
 from generated import SIX, movement, write_recording
 

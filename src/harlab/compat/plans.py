@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from harlab.parts import Config
+from harlab._support.parts import Config
 
 AS_FORMAT_1_READ = {"reverse_acc": False, "round_rate": True}
 

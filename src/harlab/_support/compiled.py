@@ -10,8 +10,8 @@ from typing import Any
 
 import numba
 
-from harlab.cache import Cache
-from harlab.sources import folder_key
+from harlab._support.cache import Cache
+from harlab._support.code_hashes import folder_key
 
 
 def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from harlab import spill
+from harlab._support import spill
 from harlab.errors import HarlabError, listing, require, warn
 from harlab.recordings.alignment import Stream, align
 from harlab.recordings.channels import AXES, vectors

@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 
 from harlab.errors import HarlabError, require
-from harlab.prediction.committee import Committee
-from harlab.prediction.timeline import timeline
+from harlab.pipeline.committee import Committee
+from harlab.pipeline.timeline import timeline
 from harlab.recordings.conform import source_rows, tidy_quaternions, with_channels
 from harlab.recordings.recording import Interval, Recording
 from harlab.segments.windows import Windows

@@ -5,11 +5,11 @@ from typing import Any
 
 import polars as pl
 
-from harlab.prediction.scoring import known_labels
-from harlab.prediction.timeline import UNKNOWN, labelled_samples
+from harlab.pipeline.timeline import UNKNOWN, labelled_samples
 from harlab.recordings.recording import Recording
-from harlab.runs import scores
 from harlab.runs.folder import FORMAT_VERSION
+from harlab.runs.rescoring import known_labels
+from harlab.scoring import by_segment
 
 
 def score_streams(
@@ -24,9 +24,9 @@ def score_streams(
     columns = list(dict.fromkeys([*classes, UNKNOWN]))
 
     def scored(part: pl.DataFrame) -> dict[str, Any]:
-        matrix = scores.confusion(part, columns)
-        f1 = [row["f1"] for row in scores.per_class(matrix, columns) if row["name"] in classes]
-        return scores.overall(matrix) | {"macro_f1": sum(f1) / len(f1)}
+        matrix = by_segment.confusion(part, columns)
+        f1 = [row["f1"] for row in by_segment.per_class(matrix, columns) if row["name"] in classes]
+        return by_segment.overall(matrix) | {"macro_f1": sum(f1) / len(f1)}
 
     subjects = samples.partition_by("subject", as_dict=True)
     return {
@@ -34,5 +34,5 @@ def score_streams(
         **scored(samples),
         "per_subject": [{"name": name, **scored(part)} for (name,), part in subjects.items()],
         "classes": columns,
-        "confusion_matrix": scores.confusion(samples, columns).tolist(),
+        "confusion_matrix": by_segment.confusion(samples, columns).tolist(),
     }

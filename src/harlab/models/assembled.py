@@ -7,7 +7,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from harlab.batch import Batch
+from harlab._support.parts import Part
 from harlab.errors import HarlabError, check_choice, require
 from harlab.features.examples import Examples
 from harlab.features.frame import CanonicalFrame
@@ -17,8 +17,8 @@ from harlab.models.signal_network import VALUES_FOR_A_SCALE, SignalNetwork
 from harlab.networks.lengths import mirrored, resized
 from harlab.networks.mean_max_head import mean_and_max
 from harlab.networks.transplant import Transplant
-from harlab.parts import Part
 from harlab.recordings.channels import AXES, Channel
+from harlab.segments.batch import Batch
 
 _MOST_UNEQUAL_STEPS = 32
 _FEWEST_SAMPLES = 32  # a shorter segment is continued, for the sake of encoders that do not pad

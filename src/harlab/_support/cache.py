@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from filelock import FileLock, Timeout
 
+from harlab._support.code_hashes import own_key
+from harlab._support.storage import atomic, digest, write_json
 from harlab.errors import HarlabError
-from harlab.sources import own_key
-from harlab.storage import atomic, digest, write_json
 
 _KINDS = ("recordings", "features", "folds", "distances", "pretrained", "downloads")
 

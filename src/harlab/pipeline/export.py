@@ -14,11 +14,11 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
+from harlab._support.storage import atomic
 from harlab.errors import HarlabError, first_paragraph, listing, require, warn
 from harlab.features.examples import Examples
 from harlab.models.signal_network import SignalNetwork
-from harlab.prediction.committee import Committee
-from harlab.storage import atomic
+from harlab.pipeline.committee import Committee
 
 TOLERANCE = 1e-4
 _PACKAGES = ("onnx", "onnxscript", "onnxruntime")

@@ -12,9 +12,9 @@ from importlib.util import resolve_name
 from pathlib import Path
 from types import CodeType
 
-from harlab.storage import digest
+from harlab._support.storage import digest
 
-_PACKAGE = Path(__file__).parent
+_PACKAGE = Path(__file__).parents[1]
 _MAKERS = ("signal", "recordings", "segments", "distances", "augmentations", "features", "datamodules")
 _LIBRARIES = ("numpy", "scipy", "numba", "polars", "pywavelets", "scikit-learn", "torch")
 _STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))

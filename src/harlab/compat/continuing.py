@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from harlab.console import say
-from harlab.parts import Config
+from harlab._support.console import say
+from harlab._support.parts import Config
+from harlab.compat.plans import AS_FORMAT_1_READ
 from harlab.runs.folder import RunFolder, essential
-from harlab.runs.migrations import AS_FORMAT_1_READ
 
 # A model's file sets these, so they are where defaults change between releases.
 _RECIPE = ("model", "encoder", "head", "augmentation", "features", "segment", "trainer", "at_least", "batch_size")

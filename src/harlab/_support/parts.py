@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 from hydra.errors import InstantiationException
 from hydra.utils import instantiate
 
-from harlab.arguments import check_arguments
+from harlab._support.arguments import check_arguments
+from harlab._support.code_hashes import code_key
+from harlab._support.storage import digest
 from harlab.errors import HarlabError, listing, require
-from harlab.sources import code_key
-from harlab.storage import digest
 
 Built = TypeVar("Built")
 Config = dict[str, Any]  # resolved settings as Hydra composed them, which is how runs and checkpoints store them

@@ -6,7 +6,7 @@ import pytest
 
 import harlab
 from harlab import HarlabError
-from harlab.prediction import export
+from harlab.pipeline import export
 
 QUICK = "at_least.steps=0", "at_least.epochs=1", "split.fold=0"
 

@@ -6,17 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
-from harlab import spill
-from harlab.console import progress
+from harlab._support import spill
+from harlab._support.console import progress
 from harlab.errors import HarlabError, listing, require, warn
 from harlab.features.adaptation import ADAPTATION_NOTE
 from harlab.models.gradient import GradientModel
 from harlab.models.gradient.model import mean_embeddings
+from harlab.pipeline.pipeline import Pipeline, load_pipelines
 from harlab.recordings.channels import Channel
 from harlab.recordings.combined import person
 from harlab.recordings.conform import conform, suppliable
 from harlab.recordings.recording import Dataset, Recording
-from harlab.runs.pipeline import Pipeline, load_pipelines
 from harlab.segments.segments import Segmenter, Segments
 
 _SEGMENTS_AT_ONCE = 4096

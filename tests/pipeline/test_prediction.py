@@ -8,7 +8,7 @@ from polars.testing import assert_frame_equal
 
 import harlab
 from harlab import HarlabError, Recording
-from harlab.prediction.timeline import bouts, smoothed
+from harlab.pipeline.timeline import bouts, smoothed
 
 from generated import SIX, csv_text, movement, write_recording, write_table
 

@@ -8,9 +8,9 @@ import numpy as np
 import polars as pl
 
 from harlab.errors import require
-from harlab.prediction.committee import Committee, load_committee
-from harlab.prediction.streaming import StreamingPredictor
-from harlab.prediction.timeline import smoothed, timeline, with_wall_clock
+from harlab.pipeline.committee import Committee, load_committee
+from harlab.pipeline.streaming import StreamingPredictor
+from harlab.pipeline.timeline import smoothed, timeline, with_wall_clock
 from harlab.recordings.recording import Recording
 from harlab.segments.segments import Segments
 from harlab.segments.windows import WholeRecordings, Windows

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from harlab._support.parts import Part
+from harlab._support.shipped import model_path
 from harlab.errors import require
 from harlab.features.examples import Examples
 from harlab.features.preparation import Preparation
 from harlab.models.contract import Recogniser, checkpoint
-from harlab.parts import Part
 from harlab.recordings.combined import person
 from harlab.runs.folder import RunFolder
 from harlab.segments.segments import Segmenter
-from harlab.shipped import model_path
 
 
 @dataclass(eq=False)

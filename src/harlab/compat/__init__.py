@@ -1,0 +1,1 @@
+"""What exists only for the runs, the settings and the import paths of earlier releases."""

@@ -1,1 +1,0 @@
-"""Using stored models: scoring them again, and predicting recordings and streams."""
