@@ -12,11 +12,12 @@ from scipy.spatial.transform import Rotation
 from sklearn.metrics import f1_score
 
 from harlab.cli.launch import settings_for
-from harlab.pipeline.committee import Committee, load_committee
+from harlab.pipeline.committee import Committee
 from harlab.recordings.combined import shared_names
 from harlab.recordings.conform import with_channels
 from harlab.recordings.recording import Recording
 from harlab.runs.settings import DataSettings
+from harlab.runs.stored import load_committee
 
 from measuring import arguments, data_overrides, show
 
@@ -28,7 +29,7 @@ def recordings(*overrides: str) -> list[Recording]:
 
 
 def predicted(model: Committee, chosen: list[Recording]) -> pl.DataFrame:
-    segments = model.cut(chosen)
+    segments = model.first.cut(chosen)
     probabilities = model.probabilities(segments)
     names = pl.Series(model.classes).gather(probabilities.argmax(axis=1))
     return segments.table.with_columns(predicted=names, confidence=probabilities.max(axis=1))

@@ -9,7 +9,8 @@ from harlab.compat.paths import MOVED
 
 LAYERS = [
     *("errors", "_support", "compat", "signal", "recordings", "segments", "distances", "augmentations", "features"),
-    *("splits", "datamodules", "networks", "objectives", "models", "scoring", "pipeline", "runs", "compat.continuing"),
+    *("splits", "datamodules", "networks", "objectives", "models", "compat.augmentation", "compat.networks"),
+    *("scoring", "pipeline", "runs", "compat.continuing"),
     *("analysis", "report", "cli", "api", "figures"),
 ]
 

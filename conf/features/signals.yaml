@@ -4,7 +4,7 @@ extractor: null
 canonical_frame: false  # true makes the way that a device is turned irrelevant, and hides posture
 copies: 0           # changed copies of each training segment
 augmentation:       # how they are changed
-  _target_: harlab.features.augmentation.Augmentation
+  _target_: harlab.augmentations.standard.Standard
   gain: 0.1
   offset: 0.0
   rotation_deg: 10

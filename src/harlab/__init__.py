@@ -12,11 +12,10 @@ from harlab.errors import HarlabError, HarlabWarning
 
 if TYPE_CHECKING:
     from harlab import distances, features, figures
-    from harlab.api import datamodule, evaluate, load_dataset, train
-    from harlab.pipeline.predictor import load_model
+    from harlab.api import build_model, datamodule, evaluate, load_dataset, train
     from harlab.recordings.recording import Interval, Recording
     from harlab.recordings.tables.reader import read_recording
-    from harlab.runs.study import build_model
+    from harlab.runs.stored import load_model
     from harlab.segments.batch import Batch
 
 __all__ = [
@@ -41,11 +40,11 @@ _HOMES = {
     "Batch": "harlab.segments.batch",
     "Interval": "harlab.recordings.recording",
     "Recording": "harlab.recordings.recording",
-    "build_model": "harlab.runs.study",
+    "build_model": "harlab.api",
     "datamodule": "harlab.api",
     "evaluate": "harlab.api",
     "load_dataset": "harlab.api",
-    "load_model": "harlab.pipeline.predictor",
+    "load_model": "harlab.runs.stored",
     "read_recording": "harlab.recordings.tables.reader",
     "train": "harlab.api",
 }

@@ -26,7 +26,10 @@ from harlab.recordings.recording import Dataset
 from harlab.runs.settings import DataSettings, TrainSettings
 
 if TYPE_CHECKING:
+    from harlab.models.contract import Recogniser
     from harlab.runs.study import FoldData
+
+_BLUEPRINT = "_blueprint"  # how `datamodule` hands the model's settings on to `build_model`
 
 
 @dataclass(frozen=True)
@@ -81,7 +84,7 @@ def evaluate(*overrides: str) -> Output:
     True
     """
     config = _config(overrides, "evaluate")
-    evaluate_command.evaluate(config)
+    evaluate_command.evaluate(config, list(map(str, overrides)))
     return Output(Path(config["run_dir"]).expanduser())
 
 
@@ -97,12 +100,29 @@ def datamodule(*overrides: str) -> "FoldData":
     from harlab.runs.pretraining import with_pretraining
     from harlab.runs.study import Study
 
-    settings = TrainSettings.of(_config(overrides, "train"))
+    settings = TrainSettings.of(_config(overrides, "train"), list(map(str, overrides)))
     corpus = settings.corpus()
     study = Study(with_pretraining(settings, corpus), corpus)
-    for note in [*study.corpus.notes, *study.split_notes]:
+    for note in [*study.idle_notes, *study.corpus.notes, *study.split_notes]:
         warn(note)
-    return study.data(study.only or study.folds[0])
+    data, blueprint = study.prepare(study.only or study.folds[0])
+    vars(data)[_BLUEPRINT] = blueprint
+    return data
+
+
+def build_model(data: "FoldData") -> "Recogniser":
+    """The model that the overrides of ``harlab.datamodule`` name, ready for ``Trainer.fit``.
+
+    It has its layers, and has learned what takes one pass over the training part, such as the scale of each
+    channel. The global random generators are seeded with the fold's seed first.
+
+    >>> build_model(datamodule("model=convnet", "split.fold=0")).signature.classes[:2]
+    ['abduction', 'external_rotation']
+    """
+    require(hasattr(data, _BLUEPRINT), "build_model takes what harlab.datamodule returns.")
+    model = getattr(data, _BLUEPRINT).build(data)
+    model.stored_beside = {type(data).__name__: data.state_dict()}  # for `save`, and a Trainer given bare loaders
+    return model
 
 
 def load_dataset(name: str = "watch", *, cache_dir: str | Path | None = None, **settings: Any) -> Dataset:

@@ -34,7 +34,7 @@ def test_fit_save_load_and_predict(choice, train, table):
     run = train(f"model={model}", "split.fold=0", "batch_size=16", *SMALL.get(model, ()), *overrides)
     assert run.results["accuracy"] > 0.6
     checkpoint = run.path / "folds/s1/model.ckpt"
-    assert torch.load(checkpoint, weights_only=True)["format_version"] == 2
+    assert torch.load(checkpoint, weights_only=True)["format_version"] == 3
     found = harlab.load_model(checkpoint).predict(harlab.read_recording(table / "s1_march_1.csv"))
     expected = pl.read_csv(run.path / "predictions.csv").filter(recording="s1_march_1.csv")
     assert found["predicted"].to_list() == expected["predicted"].to_list()

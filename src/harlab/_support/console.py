@@ -31,6 +31,7 @@ _TIPS_AS_WARNINGS = (
 )
 _LOG_EVERY_S = 30.0
 _running: list[bool] = []
+_shown: set[str] = set()
 _display = Progress(
     TextColumn("{task.description}", markup=False),
     BarColumn(),
@@ -46,13 +47,18 @@ def say(text: str, style: str | None = None) -> None:
     console.print(text, style=style, soft_wrap=True)
 
 
+def was_shown(note: str) -> bool:
+    """Whether the command has printed this as a warning already."""
+    return note in _shown
+
+
 def silence_libraries() -> None:
     """For a command's process: show each warning once, as a note, but not those on which its user cannot act."""
-    shown: set[str] = set()
+    _shown.clear()
 
     def show(message: Warning | str, *_: object, **__: object) -> None:
-        if (text := first_paragraph(message)) not in shown:
-            shown.add(text)
+        if (text := first_paragraph(message)) not in _shown:
+            _shown.add(text)
             say(f"Note: {text}", "yellow")
 
     warnings.showwarning = show

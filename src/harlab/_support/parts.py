@@ -1,7 +1,7 @@
-"""A part is a class named by the settings, with its arguments. A model is made of several."""
+"""A part is a class named by the settings, with its arguments."""
 
 import inspect
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from pkgutil import resolve_name
 from typing import Any, TypeVar
@@ -10,8 +10,6 @@ from hydra.errors import InstantiationException
 from hydra.utils import instantiate
 
 from harlab._support.arguments import check_arguments
-from harlab._support.code_hashes import code_key
-from harlab._support.storage import digest
 from harlab.errors import HarlabError, listing, require
 
 Built = TypeVar("Built")
@@ -102,36 +100,6 @@ class Part:
             f"{self.target} needs {listing(missing)}. Set that under `{self.key}`, "
             f"or use the names that harlab fills in for this model: {listing(offered)}.",
         )
-
-
-@dataclass(frozen=True)
-class ModelParts:
-    """The recogniser, and the four parts of a network. ``None`` leaves a part to the recogniser."""
-
-    recogniser: Part
-    encoder: Part | None = None
-    head: Part | None = None
-    objective: Part | None = None
-    augmentation: Sequence[Part] = ()
-
-    @classmethod
-    def of(cls, config: Config) -> "ModelParts":
-        chosen = {key: Part.of(key, config[key]) for key in ("encoder", "head", "objective") if config.get(key)}
-        augmentation = Part.several("augmentation", config.get("augmentation"))
-        return cls(Part.of("model", config["model"]), augmentation=augmentation, **chosen)
-
-    def code_key(self) -> str:
-        """Changes with the source of any of the user's own classes among the parts."""
-        parts = filter(None, (self.recogniser, self.encoder, self.head, self.objective, *self.augmentation))
-        return digest([code_key(locate(part.target)) for part in parts])
-
-    def config(self, for_training: bool) -> Config:
-        """What :meth:`of` reads. A model that only predicts has no use for the objective or the augmentation."""
-        single = (self.recogniser, self.encoder, self.head, self.objective if for_training else None)
-        config = {part.key: part.node for part in single if part}
-        if for_training and self.augmentation:
-            config["augmentation"] = {part.key.rpartition(".")[2]: part.node for part in self.augmentation}
-        return config
 
 
 def locate(name: str) -> Any:

@@ -15,6 +15,7 @@ from harlab.analysis.finished import FinishedRun, find_runs, short
 from harlab.analysis.statistics import confidence_interval, holm, paired_p_values
 from harlab.errors import check_choice, collected_notes, listing, warn
 from harlab.features.adaptation import ADAPTATION_NOTE
+from harlab.runs.results import leaks
 from harlab.scoring.by_segment import per_group
 
 _ALL_PAIRS_UP_TO = 6
@@ -51,6 +52,8 @@ def compare_runs(paths: Sequence[str | Path], metric: str = "accuracy") -> Compa
         tests = paired_tests(runs, metric)
         if shared := {run.results["protocol"] for run in runs if run.results["shares_subjects"]}:
             warn(f"The same people are in training and test under {listing(sorted(shared))}.")
+        for run in (run for run in runs if leaks(run.results)):
+            warn(f"{run.name}: {leaks(run.results)[0]}")
         if any(run.choices.get("features.adaptation") for run in runs):
             warn(ADAPTATION_NOTE)
     scores = pl.DataFrame([_row(run) for run in runs], infer_schema_length=None)

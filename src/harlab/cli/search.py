@@ -9,8 +9,9 @@ import polars as pl
 
 from harlab._support.console import say
 from harlab._support.storage import read_json, write_csv
-from harlab.report.tables import Table, percent
+from harlab.report.tables import Table, percent, show_notes
 from harlab.runs.folder import RunFolder
+from harlab.runs.results import leaks
 from harlab.runs.settings import flatten
 
 _SHOWN = 10
@@ -19,10 +20,12 @@ _SHOWN = 10
 def conclude_search(folder: Path, trials: Sequence[Path], keys: Sequence[str], fixed: Sequence[str]) -> None:
     """``keys`` are the settings that were searched, and ``fixed`` the command's other arguments."""
     rows: list[dict[str, Any]] = []
+    notes: list[str] = []
     for path in trials:
         results = read_json(path / "results.json") if (path / "results.json").exists() else {}
         if results.get("validation_macro_f1") is not None:
             settings = dict(flatten(RunFolder(path).settings))
+            notes += leaks(results)[:1]
             names = [key.lstrip("+") for key in keys]
             values = (settings.get(name, settings.get(f"{name}.name")) for name in names)
             chosen = dict(zip(keys, map(_as_override, values), strict=True))
@@ -33,6 +36,7 @@ def conclude_search(folder: Path, trials: Sequence[Path], keys: Sequence[str], f
     write_csv(folder / "search.csv", pl.DataFrame(rows))
     cells = [[*(row[key] for key in keys), percent(row["validation_macro_f1"])] for row in rows[:_SHOWN]]
     Table([*keys, "Validation macro-F1 %"], cells, len(keys)).show()
+    show_notes(list(dict.fromkeys(notes)))
     say(f"All trials: {folder / 'search.csv'}. None was tested. To test the best, once:")
     say(f"  {shlex.join([*fixed, *(f'{key}={rows[0][key]}' for key in keys)])}")
 

@@ -10,6 +10,7 @@ from harlab._support.console import count, say
 from harlab.cli import sweep
 from harlab.cli.launch import begin, importing, launch
 from harlab.cli.mistakes import short_errors
+from harlab.errors import warn
 
 
 def main() -> None:
@@ -34,7 +35,7 @@ def train(config: dict[str, Any], overrides: Sequence[str] = (), briefly: bool =
     from harlab.compat.continuing import with_earlier_defaults
     from harlab.runs.settings import TrainSettings
 
-    settings = TrainSettings.of(with_earlier_defaults(config, overrides))
+    settings = TrainSettings.of(with_earlier_defaults(config, overrides), overrides)
     corpus = settings.corpus()  # before torch, to report bad data at once
 
     with importing():
@@ -57,7 +58,9 @@ def train(config: dict[str, Any], overrides: Sequence[str] = (), briefly: bool =
             (run.study.folds, "fold"),
         )
         say(", ".join(count(len(things), noun) for things, noun in sizes))
-    with run.executed() as results:
+    for note in run.study.idle_notes:
+        warn(note)
+    with run.execute() as results:
         write_report(run.folder, results, settings.figures, lambda page: add_explanations(page, run))
     if briefly:
         say(f"{run.folder.path.name}: {brief_scores(results)}")

@@ -7,9 +7,26 @@ from harlab._support.parts import Config
 AS_FORMAT_1_READ = {"reverse_acc": False, "round_rate": True}
 
 
+_MOVED_TARGETS = {
+    "harlab.features.augmentation.Augmentation": "harlab.augmentations.standard.Standard",
+    "harlab.models.network.Network": "harlab.models.assembled.Network",
+}
+
+
 def upgraded_plan(plan: Any) -> Any:
-    if not isinstance(plan, dict) or plan.get("format_version") != 1:
+    if not isinstance(plan, dict) or plan.get("format_version") not in (1, 2):
         return plan
+    plan = _of_format_1(plan) if plan["format_version"] == 1 else {"begun_in_format": 2} | plan
+    return plan | {"settings": _with_new_targets(plan["settings"])}
+
+
+def _with_new_targets(node: Any) -> Any:
+    if isinstance(node, dict):
+        return {key: _with_new_targets(value) for key, value in node.items()}
+    return _MOVED_TARGETS.get(node, node) if isinstance(node, str) else node
+
+
+def _of_format_1(plan: dict[str, Any]) -> dict[str, Any]:
     plan = plan | {"begun_in_format": 1, "picks_hard_tests": str(plan.get("protocol")).startswith("variation_narrowed")}
     if str((data := plan["settings"].get("data") or {}).get("_target_")).endswith("tables.dataset.Table"):
         plan["settings"] = plan["settings"] | {"data": data | AS_FORMAT_1_READ}

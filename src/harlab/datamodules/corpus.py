@@ -1,6 +1,6 @@
 """A dataset, cut and selected, with its features from the cache."""
 
-from dataclasses import replace
+from dataclasses import is_dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -19,7 +19,7 @@ from harlab.recordings.selection import Selection, bout_table
 from harlab.segments.segments import Segmenter, Segments
 
 if TYPE_CHECKING:
-    from harlab.features.augmentation import Augmentation
+    from torch import nn
 
 
 NO_LABEL = "unlabelled"
@@ -73,7 +73,7 @@ class Corpus:
         table = found.table.filter(pl.col("source").is_in(sources)).with_columns(label=pl.lit(None, pl.String))
         return replace(self.segments, table=table)
 
-    def examples(self, extractor: Extractor | None, changed: "tuple[Augmentation, int] | None" = None) -> Examples:
+    def examples(self, extractor: Extractor | None, changed: "tuple[nn.Module, int] | None" = None) -> Examples:
         """``changed`` asks for a numbered copy under an augmentation, in place of the segments themselves."""
         if extractor is None:
             return Examples(self.segments)
@@ -84,10 +84,11 @@ class Corpus:
         def build() -> Entry:
             if changed is None:
                 return Entry({"values": extractor(source).x})
-            augmentation, number = changed
-            return Entry({"values": augmentation.copy(extractor, source, number).x})
+            from harlab.features.copies import changed_copy  # it imports torch
 
-        key = self._key(extractor), source.channel_names, changed, changed and code_key(changed[0])
+            return Entry({"values": changed_copy(extractor, source, *changed).x})
+
+        key = self._key(extractor), source.channel_names, changed and (_described(changed[0]), changed[1])
         values = self.cache.fetch("features", key, build).arrays["values"]
         if len(self.segments) < len(source):
             values = spill.take(values, self.segments.table["row"].to_numpy())
@@ -106,7 +107,7 @@ class Corpus:
 
     def _key(self, extractor: Extractor | None) -> object:
         parts = [part for part in (self.segmenter, extractor) if part]
-        return self.dataset.fingerprint, [(code_key(part), vars(part)) for part in parts]
+        return self.dataset.fingerprint, list(map(_described, parts))
 
     def _unused(self) -> list[str]:
         if not self.segmenter.covers_all:
@@ -125,3 +126,9 @@ class Corpus:
             f"{count(len(unused), 'recording')} or intervals gave no {self.segmenter.noun} and went unused, such as "
             f"{unused['recording'][0]}. The share of each class: {listing(shares)}."
         ]
+
+
+def _described(part: object) -> object:
+    """A part's code and settings. A transform's channels follow from the data."""
+    settings = {name: value for name, value in vars(part).items() if name != "channel_names" or is_dataclass(part)}
+    return code_key(part), settings

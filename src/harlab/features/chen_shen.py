@@ -13,6 +13,7 @@ import numpy as np
 import pywt
 from scipy.signal import resample_poly
 
+from harlab._support.rows import evenly_spaced
 from harlab.distances.dtw import pairwise_dtw
 from harlab.errors import require
 from harlab.features.examples import Examples, Extractor
@@ -104,7 +105,7 @@ class Templates(Step):
         if len({Channel.parse(name).sensor for name in train.segments.channel_names}) < 2:
             return
         members = [np.flatnonzero(train.y == label) for label in range(len(train.classes))]
-        groups = [_series(train.take(rows[:: -(-len(rows) // _MEDOID_CANDIDATES)])) for rows in members]
+        groups = [_series(train.take(evenly_spaced(rows, at_most=_MEDOID_CANDIDATES))) for rows in members]
         pooled = np.concatenate([series for group in groups for series in group], axis=1)
         self.deviation_ = pooled.std(axis=1, keepdims=True) + np.float32(1e-6)
         templates = []

@@ -1,9 +1,10 @@
 """Model inputs with their labels, and the extractors that make them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import repeat
 from typing import ClassVar
 
 import numpy as np
@@ -120,22 +121,19 @@ class Extractor(ABC):
     def compute(self, windows: np.ndarray, rate_hz: float, channel_names: Sequence[str]) -> np.ndarray:
         """``(n, channels, time)`` to ``(n, features)``."""
 
-    def __call__(
-        self, segments: Segments, vary: Callable[[np.ndarray, np.ndarray], np.ndarray] | None = None
-    ) -> Examples:
-        """``vary(signals, rows)`` changes the signals first."""
+    def __call__(self, segments: Segments, changed: Iterable[tuple[np.ndarray, np.ndarray]] | None = None) -> Examples:
+        """``changed`` yields rows with the signals to use in place of their own."""
         names = self.names(segments.channel_names)
         values = spill.empty((len(segments), len(names)))
 
-        def fill(rows: np.ndarray) -> int:
-            signals = segments.take(rows).signals()
-            values[rows] = self.compute(
-                vary(signals, rows) if vary else signals, segments.rate_hz, segments.channel_names
-            )
+        def fill(job: tuple[np.ndarray, np.ndarray | None]) -> int:
+            rows, signals = job
+            signals = segments.take(rows).signals() if signals is None else signals
+            values[rows] = self.compute(signals, segments.rate_hz, segments.channel_names)
             return len(rows)
 
         with progress("Features", len(segments)) as advance:
-            for done in in_threads(fill, segments.batches()):
+            for done in in_threads(fill, changed or zip(segments.batches(), repeat(None))):
                 advance(done)
         finite = all(np.isfinite(values[part]).all() for part in spill.pieces_of(values))
         require(finite, "Some features overflow. Look for wild values with task=inspect.")

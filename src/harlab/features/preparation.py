@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from torch import nn
 
 from harlab._support import spill
 from harlab._support.code_hashes import code_key
 from harlab._support.fitted import fitted_state, restore_state
 from harlab.errors import check_choice, check_count, require
 from harlab.features.adaptation import ADAPTATION_NOTE, Adaptation
-from harlab.features.augmentation import Augmentation
 from harlab.features.chen_shen import Templates
 from harlab.features.examples import Examples, Extractor
 from harlab.features.frame import InCanonicalFrame
@@ -27,7 +27,7 @@ class Preparation:
         extractor: ``None`` passes the signals on as they are.
         canonical_frame: Turn each segment into the frame of its own gravity and movement first.
         copies: Train on this many changed copies of each segment as well. They are extracted once and cached.
-        augmentation: How the copies are changed.
+        augmentation: The transform that changes the copies.
         templates: Add the DTW distance to a template of each class.
         selection_alpha: Keep the features that pass Kolmogorov–Smirnov tests at this level.
         smote: Grow the smallest class this many times, from ``smote_k`` neighbours.
@@ -40,7 +40,7 @@ class Preparation:
 
     extractor: Extractor | None = None
     copies: int = 0
-    augmentation: Augmentation | None = None
+    augmentation: nn.Module | None = None
     templates: bool = False
     compress: bool = False
     selection_alpha: float | None = None
@@ -88,6 +88,10 @@ class Preparation:
         if self.clip and not self.scaling:
             notes.append("features.clip has no effect without features.scaling.")
         return notes
+
+    def idle_settings(self, channel_names: Sequence[str]) -> dict[str, str]:
+        idle = {} if self.copies else {"augmentation": "features.copies is 0"}
+        return idle if self.smote else idle | {"smote_k": "features.smote is null"}
 
     def extract(self, segments: Segments) -> Examples:
         return self.extractor(segments) if self.extractor else Examples(segments)

@@ -11,18 +11,22 @@ from harlab._support.parts import Part
 from harlab.errors import HarlabError, check_choice, require
 from harlab.features.examples import Examples
 from harlab.features.frame import CanonicalFrame
+from harlab.models.contract.matching import Match
 from harlab.models.discriminant import fit_discriminant
 from harlab.models.gradient.optimisation import named_group
+from harlab.models.prototypes import Prototypes
 from harlab.models.signal_network import VALUES_FOR_A_SCALE, SignalNetwork
+from harlab.networks import takes_sensor_units
 from harlab.networks.lengths import mirrored, resized
 from harlab.networks.mean_max_head import mean_and_max
+from harlab.networks.softdtw_head import SoftDtwHead
 from harlab.networks.transplant import Transplant
 from harlab.recordings.channels import AXES, Channel
 from harlab.segments.batch import Batch
 
 _MOST_UNEQUAL_STEPS = 32
 _FEWEST_SAMPLES = 32  # a shorter segment is continued, for the sake of encoders that do not pad
-_WITHOUT_OPTIONAL = 0.3  # the share of training examples in which an optional sensor is absent
+WITHOUT_OPTIONAL = 0.3  # the share of training examples in which an optional sensor is absent
 _MOST_DISCRIMINATED = 8000  # training examples, shared equally between the classes
 
 
@@ -60,6 +64,7 @@ class Network(SignalNetwork):
         self.optional_sensors = list(optional_sensors)
         self.discriminant_share = discriminant
         self.discriminant_: np.ndarray | None = None
+        self.exemplars_: list[np.ndarray] = []
 
     def chosen_parts(self) -> tuple[Part | None, Part | None]:
         """The encoder and the head."""
@@ -89,6 +94,8 @@ class Network(SignalNetwork):
         self.scale.fit(x.numpy(), sample.lengths)
         if fit_scale := getattr(self.encoder, "fit_scale", None):
             fit_scale(x)
+        if isinstance(self.head, SoftDtwHead):
+            self.exemplars_ = Prototypes(self, self.head).start(train)
 
     def parameter_groups(self) -> list[dict[str, Any]]:
         """A stored encoder learns at its own share of the rate."""
@@ -105,7 +112,7 @@ class Network(SignalNetwork):
         batch = super().augmented(batch)
         for sensor in self.optional_sensors:
             rows = [Channel.parse(name).sensor == sensor for name in self.signature.channel_names]
-            absent = torch.rand(len(batch.x), 1, 1, device=self.device) < _WITHOUT_OPTIONAL
+            absent = torch.rand(len(batch.x), 1, 1, device=self.device) < WITHOUT_OPTIONAL
             batch = batch.replace(x=batch.x.masked_fill(absent & torch.tensor(rows, device=self.device)[:, None], 0))
         return batch
 
@@ -128,7 +135,7 @@ class Network(SignalNetwork):
     def _steps(self, x: Tensor, shares: Tensor | None = None) -> Tensor:
         x = self.frame(x)
         try:
-            steps = self.encoder(x if hasattr(self.encoder, "fit_scale") else self.scale(x))
+            steps = self.encoder(x if takes_sensor_units(self.encoder) else self.scale(x))
         except RuntimeError as error:
             if x.shape[2] != self.signature.length:
                 error.add_note(
@@ -154,8 +161,22 @@ class Network(SignalNetwork):
         self.discriminant_ = None  # it would not fit the weights to come
 
     def conclude(self, train: Examples) -> None:
-        if not self.discriminant_share or self.n_classes < 2:
-            return
+        if isinstance(self.head, SoftDtwHead):
+            self.exemplars_ = Prototypes(self, self.head).exemplars(train)
+        if self.discriminant_share and self.n_classes > 1:
+            self._fit_discriminant(train)
+
+    @property
+    def can_explain(self) -> bool:
+        return bool(self.exemplars_)
+
+    def explain(self, window: np.ndarray) -> Match:
+        """For one ``(channels, time)`` window: the predicted class's nearest prototype, and the alignment with it."""
+        if not (self.can_explain and isinstance(self.head, SoftDtwHead)):
+            raise HarlabError("Only a network with head=softdtw has a match to show.")
+        return Prototypes(self, self.head).match(window, self.exemplars_)
+
+    def _fit_discriminant(self, train: Examples) -> None:
         self.discriminant_ = None
         sample = train.evenly(_MOST_DISCRIMINATED // self.n_classes)
 
@@ -163,7 +184,7 @@ class Network(SignalNetwork):
             steps = self.encode(x, lengths)
             return torch.cat([self.head(steps), mean_and_max(steps)], dim=1)
 
-        scores, embedding = np.split(self.applied(both, sample), [self.n_classes], axis=1)
+        scores, embedding = np.split(self.map_batches(both, sample), [self.n_classes], axis=1)
         self.discriminant_ = fit_discriminant(embedding, sample.y, scores)
 
     def forward(self, x: Tensor, lengths: Tensor | None = None) -> Tensor:

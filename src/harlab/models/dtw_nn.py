@@ -1,5 +1,7 @@
 """Exact k-nearest neighbours on standardised signals, under DTW or the soft-DTW divergence."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import torch
 
@@ -56,6 +58,11 @@ class DtwNeighbours(OnePassModel):
         self.band = band
         self.derivative = derivative
         self.barycentres = barycentres
+
+    def idle_settings(self, channel_names: Sequence[str]) -> dict[str, str]:
+        return (
+            {} if self.distance == "soft" or self.barycentres else {"gamma": "it is for distance=soft and barycentres"}
+        )
 
     def build(self) -> None:
         self.scale = ChannelScale(len(self.signature.channel_names))

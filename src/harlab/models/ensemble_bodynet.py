@@ -1,5 +1,6 @@
 """``model=ensemble_bodynet``: the ensemble and a network, which err on different windows."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -13,8 +14,10 @@ from harlab._support.fitted import fitted_state, restore_state
 from harlab.features.examples import Examples
 from harlab.features.invariant import InvariantFeatures
 from harlab.features.preparation import Preparation
-from harlab.models.assembled import Network
+from harlab.models.assembled import WITHOUT_OPTIONAL, Network
 from harlab.models.ensemble import Ensemble
+from harlab.recordings.channels import Channel
+from harlab.segments.segments import Segments
 
 
 class EnsembleWithNetwork(Network):
@@ -41,8 +44,20 @@ class EnsembleWithNetwork(Network):
         super().conclude(train)
         if self.ensemble_ is None:
             preparation, ensemble = self._unfitted()
-            ensemble.learn(preparation.fit_transform(preparation.extract(train.segments)))
+            assert preparation.extractor
+            examples = preparation.extractor(train.segments, self._as_in_training(train.segments))
+            ensemble.learn(preparation.fit_transform(examples))
             self.ensemble_ = {"preparation": preparation.state(), "model": fitted_state(ensemble)}
+
+    def _as_in_training(self, segments: Segments) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """The signals, with each optional sensor absent as often as it was for the network."""
+        rng = np.random.default_rng(self.signature.seed)
+        sensors = np.array([Channel.parse(name).sensor for name in segments.channel_names])
+        for rows in segments.batches():
+            signals = segments.take(rows).signals()
+            for sensor in self.optional_sensors:
+                signals[np.ix_(rng.random(len(rows)) < WITHOUT_OPTIONAL, sensors == sensor)] = 0
+            yield rows, signals
 
     @cached_property
     def _member(self) -> tuple[Preparation, Ensemble]:

@@ -1,7 +1,10 @@
 """One cheap metric of Figo et al. 2010 as a whole recogniser, from the signal to the class."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from harlab._support.rows import evenly_spaced
 from harlab.distances.sax import STRING_DISTANCES, sax, string_distances
 from harlab.errors import check_choice
 from harlab.features.examples import Examples
@@ -56,6 +59,10 @@ class CheapMetric(Thresholds):
         self.per_window = per_window
         self.raw_counts = raw_counts
 
+    def idle_settings(self, channel_names: Sequence[str]) -> dict[str, str]:
+        of_strings = ("word_length", "alphabet", "per_window") if self.metric in METRICS else ()
+        return dict.fromkeys(of_strings, "it is for the sax_ metrics")
+
     def _readings(self, x: np.ndarray) -> np.ndarray:
         return wii_counts(x) if self.raw_counts else x
 
@@ -86,8 +93,7 @@ class CheapMetric(Thresholds):
         self.deviation_ = float(norm.std()) + 1e-6
         words, references = self._words(train.x), []
         for label in range(self.n_classes):
-            own = words[train.y == label]
-            own = own[:: -(-len(own) // _MEDOID_CANDIDATES)]
+            own = evenly_spaced(words[train.y == label], at_most=_MEDOID_CANDIDATES)
             references.append(own[self._distances(own, own).sum(axis=1).argmin()])
         self.references_ = np.array(references)
         nearest = self._distances(self.references_, words).argmin(axis=0)

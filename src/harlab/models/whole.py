@@ -1,6 +1,6 @@
 """The base of models that classify whole recordings of any length."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from harlab.errors import check_choice
 from harlab.features.body import FORMS, body_signal, can_mirror, inertial_scale
 from harlab.features.examples import Examples
 from harlab.models.contract import OnePassModel
+from harlab.recordings.channels import vectors
 
 
 class WholeRecordingModel(OnePassModel):
@@ -25,6 +26,10 @@ class WholeRecordingModel(OnePassModel):
         super().__init__()
         check_choice("model.pose", pose, FORMS)
         self.pose, self.mirror = pose, mirror
+
+    def idle_settings(self, channel_names: Sequence[str]) -> dict[str, str]:
+        idle = {} if vectors(channel_names, "quat") else {"pose": "the data has no quaternions"}
+        return idle if can_mirror(channel_names) else idle | {"mirror": "the data is not poses of both sides"}
 
     def body(self, signal: np.ndarray, mirror: bool = False) -> np.ndarray:
         scaled = (signal - self.mean_) / self.deviation_

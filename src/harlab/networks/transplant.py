@@ -9,6 +9,7 @@ from torch.nn import functional
 
 from harlab.errors import listing, require
 from harlab.features.frame import CanonicalFrame
+from harlab.networks import takes_sensor_units
 from harlab.networks.body_inputs import BodyInputs
 from harlab.networks.layers import ChannelScale
 from harlab.networks.lengths import resized
@@ -28,6 +29,7 @@ class Transplant(nn.Module):
             labels, hundreds of channels would drown the levels in chance differences. ``None`` keeps them all.
     """
 
+    sensor_units = True
     rows: Tensor
     axes: Tensor
 
@@ -87,7 +89,7 @@ class Transplant(nn.Module):
         with torch.autocast(x.device.type, enabled=False):
             own = functional.pad(x, (0, 0, 0, 1))[:, self.rows].flatten(0, 1)  # the added row is for what is absent
             own = self.frame(own if self.stretch == 1 else resized(own, max(2, round(x.shape[2] * self.stretch))))
-        steps = self.encoder(own if hasattr(self.encoder, "fit_scale") else self.own_scale(own))
+        steps = self.encoder(own if takes_sensor_units(self.encoder) else self.own_scale(own))
         return steps.unflatten(0, (-1, len(self.rows))).flatten(1, 2)
 
     def forward(self, x: Tensor) -> Tensor:

@@ -13,6 +13,8 @@ class Exposure(nn.Module):
         weight: Of their mean divergence from equal probabilities.
     """
 
+    unlabelled_is_no_class = True  # so windows whose labels were only withheld are kept from it
+
     def __init__(self, weight: float = 0.5) -> None:
         super().__init__()
         self.weight = weight

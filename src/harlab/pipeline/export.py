@@ -56,7 +56,7 @@ def check_exportable(committee: Committee) -> list[SignalNetwork]:
     networks = [model for model in models if isinstance(model, SignalNetwork) and model.is_plain_torch]
     require(
         networks,
-        f"model={committee.pipelines[0].name} cannot be exported, since it needs more than torch. "
+        f"model={committee.first.name} cannot be exported, since it needs more than torch. "
         f"These can: {listing(_EXPORTABLE)}, and your own networks that read signals.",
     )
     missing = [name for name in _PACKAGES if not find_spec(name)]
@@ -73,8 +73,8 @@ def export(committee: Committee, path: Path) -> Check:
     import onnx
     import onnxruntime
 
-    signature = committee.signature
-    if committee.segmenter.smooth:
+    signature = committee.first.model.signature
+    if committee.first.segmenter.smooth:
         warn("This model reads smoothed recordings (segment.smooth). That step is not in the graph.")
     module = _Mean(networks, committee.classes).eval()
     signals = _trial_windows(networks[0], signature.length)
@@ -152,7 +152,7 @@ def _trial_windows(network: SignalNetwork, length: int, n: int = 64) -> np.ndarr
 
 
 def _own(committee: Committee, x: np.ndarray) -> np.ndarray:
-    signature = committee.signature
+    signature = committee.first.model.signature
     windows = Examples.of_signals(x, np.full(len(x), x.shape[2]), signature.channel_names, signature.rate_hz)
     return committee.probabilities(windows.segments)
 

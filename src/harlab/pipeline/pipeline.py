@@ -1,77 +1,101 @@
-"""One fold's whole path from raw signals to classes."""
+"""The one object that is fitted, stored, loaded and exported: recording → conform → segment → prepare → model."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from harlab._support.parts import Part
-from harlab._support.shipped import model_path
-from harlab.errors import require
+from harlab._support.parts import Config, Part
+from harlab.errors import HarlabError, require
 from harlab.features.examples import Examples
 from harlab.features.preparation import Preparation
 from harlab.models.contract import Recogniser, checkpoint
-from harlab.recordings.combined import person
-from harlab.runs.folder import RunFolder
-from harlab.segments.segments import Segmenter
+from harlab.models.contract.packing import pack, unpack
+from harlab.models.gradient import GradientModel
+from harlab.models.gradient.model import mean_embeddings
+from harlab.pipeline.conform import Conform
+from harlab.pipeline.seen import Seen
+from harlab.recordings.recording import Dataset, Recording
+from harlab.segments.segments import Segmenter, Segments
 
 
 @dataclass(eq=False)
-class Pipeline:
-    """A segmenter, a fitted preparation and a trained model.
+class Stages:
+    """All of a pipeline but its model. They are fitted first, since they make the data that the model trains on.
 
     Attributes:
-        inputs: The channels that a recording must supply: the model's, and any that the segmenter reads.
-        trained_on: The dataset's name and the subjects that were trained or validated on.
+        settings: What the stages were made from, by group.
+        data_name: The dataset that they were fitted on.
+        seen: What went into ``training`` and into ``validation``; and the same under ``init/`` for a stored encoder.
     """
 
+    conform: Conform
     segmenter: Segmenter
     preparation: Preparation
+    settings: Config
+    data_name: str
+    seen: Mapping[str, Seen]
+
+    def state_dict(self) -> dict[str, Any]:
+        seen = {stage: own.spans for stage, own in self.seen.items()}
+        fitted = {"conform": asdict(self.conform), "preparation": self.preparation.state(), "seen": seen}
+        return pack(fitted | {"settings": self.settings, "data_name": self.data_name})
+
+    @staticmethod
+    def from_state_dict(state: dict[str, Any], trust: bool) -> "Stages":
+        settings = state["settings"]
+        if not trust:
+            checkpoint.check_targets(settings)
+        state = unpack(state, trust)
+        preparation = Part.of("features", settings["features"]).build(Preparation)
+        preparation.restore(state["preparation"])
+        segmenter = Part.of("segment", settings["segment"]).build(Segmenter)
+        seen = {stage: Seen(spans) for stage, spans in state["seen"].items()}
+        return Stages(Conform(**state["conform"]), segmenter, preparation, settings, state["data_name"], seen)
+
+
+@dataclass(eq=False)
+class Pipeline(Stages):
+    """One fold's whole path from raw signals to classes. No stage knows of it."""
+
     model: Recogniser
-    inputs: list[str]
-    trained_on: dict[str, Any]
 
     @classmethod
-    def of(cls, model: Recogniser) -> "Pipeline":
-        """The path that a model was made for."""
-        made_for = model.made_for or {}
-        require("inputs" in made_for, "This model was not made by harlab.build_model, so its input is not known.")
-        segmenter = Part.of("segment", made_for["settings"]["segment"]).build(Segmenter)
-        preparation = Part.of("features", made_for["settings"]["features"]).build(Preparation)
-        preparation.restore(made_for["preparation"])
-        return cls(segmenter, preparation, model, made_for["inputs"], made_for["trained_on"])
+    def of(cls, stages: Stages, model: Recogniser) -> "Pipeline":
+        return cls(**vars(stages), model=model)
 
     @classmethod
     def load(cls, path: str | Path, trust: bool = False) -> "Pipeline":
-        return cls.of(Recogniser.restored(checkpoint.read(path, trust, for_training=False)))
+        content = checkpoint.read(path, trust, for_training=False)
+        require(
+            checkpoint.STAGES in content, "This model was not made by harlab.build_model, so its input is not known."
+        )
+        return cls.of(Stages.from_state_dict(content[checkpoint.STAGES], trust), Recogniser.from_checkpoint(content))
+
+    def save(self, path: Path) -> None:
+        checkpoint.write(path, self.model.for_prediction() | {checkpoint.STAGES: self.state_dict()})
 
     @property
     def name(self) -> str:
         return self.model.made_from.recogniser.name if self.model.made_from else type(self.model).__name__
 
     @property
-    def takes_ios_sign(self) -> bool:
-        """Whether it was trained on iOS's acceleration as iOS gives it, as every model of format 1 was."""
-        return bool(self.trained_on.get("ios_sign", True))
-
-    @property
     def people(self) -> set[str]:
         """Everyone whose data it has seen, also in any pretraining."""
-        own = (person(self.trained_on["data"], subject) for subject in self.trained_on["subjects"])
-        return {*own, *self.trained_on.get("earlier", ())}
+        return {name for stage in self.seen.values() for name in stage.spans}
+
+    def cut(self, recordings: Sequence[Recording], segmenter: Segmenter | None = None) -> Segments:
+        """Conform the recordings, and cut them with its own segmenter unless another is given."""
+        conformed = Dataset(list(map(self.conform, recordings)), "")
+        return (segmenter or self.segmenter).cut(conformed, self.model.signature.channel_names)
 
     def probabilities(self, examples: Examples) -> np.ndarray:
         """``(n, classes)`` from extracted examples."""
         return self.model.probabilities(self.preparation.transform(examples))
 
-
-def load_pipelines(run: str | Path, trust: bool = False) -> list[Pipeline]:
-    """Those of a run's finished folds, or the one of a checkpoint or a built-in model."""
-    path = model_path(run)
-    if (file := path / "model.ckpt" if path.is_dir() else path).is_file():
-        return [Pipeline.load(file, trust)]
-    folder = RunFolder.existing(path)
-    files = [file for name in folder.finished_folds() if (file := folder.checkpoint(name)).exists()]
-    require(files, f"{path} holds no trained model. Give a run of train.py that has finished a fold.")
-    return [Pipeline.load(file, trust) for file in files]
+    def embeddings(self, segments: Segments) -> np.ndarray:
+        if not isinstance(self.model, GradientModel):
+            raise HarlabError(f"model={self.name} is no network, and has no embedding. Use one such as bodynet.")
+        return mean_embeddings(self.model, self.preparation.transform(self.preparation.extract(segments)))

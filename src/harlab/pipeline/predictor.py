@@ -2,29 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import polars as pl
 
 from harlab.errors import require
-from harlab.pipeline.committee import Committee, load_committee
+from harlab.pipeline.committee import Committee
 from harlab.pipeline.streaming import StreamingPredictor
 from harlab.pipeline.timeline import smoothed, timeline, with_wall_clock
 from harlab.recordings.recording import Recording
 from harlab.segments.segments import Segments
 from harlab.segments.windows import WholeRecordings, Windows
-
-
-def load_model(path: str | Path, *, trust: bool = False) -> "Predictor":
-    """Load a checkpoint, or a run folder, whose folds then predict together by their mean probability.
-
-    ``builtin:everyday`` is the model that comes with harlab.
-
-    A checkpoint may name only model parts: harlab's, torch's, scikit-learn's and subclasses of them.
-    ``trust=True`` lifts that limit.
-    """
-    return Predictor(load_committee(path, trust))
 
 
 class Predictor:
@@ -39,8 +27,8 @@ class Predictor:
     def __init__(self, committee: Committee) -> None:
         self._committee = committee
         self.classes = list(committee.classes)
-        self.channel_names = tuple(committee.inputs)
-        self.rate_hz = committee.signature.rate_hz
+        self.channel_names = tuple(committee.first.conform.channel_names)
+        self.rate_hz = committee.first.conform.rate_hz
 
     def predict(
         self,
@@ -71,11 +59,11 @@ class Predictor:
 
         It is the encoder's output, averaged over time. Of a run with several folds, the first fold's network gives it.
         """
-        return self._committee.embeddings(self._segments(recording))
+        return self._committee.first.embeddings(self._segments(recording))
 
     def _segments(self, recording: Recording, window_s: float | None = None) -> Segments:
         require(isinstance(recording, Recording), "This takes a Recording. Get one from harlab.read_recording(path).")
-        segmenter = self._committee.segmenter
+        segmenter = self._committee.first.segmenter
         if window_s is not None:
             require(
                 isinstance(segmenter, WholeRecordings),
@@ -83,7 +71,7 @@ class Predictor:
             )
             segmenter = Windows(window_s)
         recording.check_finite()
-        segments = self._committee.cut([replace(recording, label=None, intervals=())], segmenter)
+        segments = self._committee.first.cut([replace(recording, label=None, intervals=())], segmenter)
         require(len(segments), f"{recording.name}: {segmenter.shortfall(segments.longest_unbroken_s())}")
         return segments
 

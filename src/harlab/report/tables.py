@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import rich.box
 import rich.table
 
-from harlab._support.console import console, say
+from harlab._support.console import console, say, was_shown
 
 _LATEX = str.maketrans(
     {special: f"\\{special}" for special in "&%$#_{}"}
@@ -76,6 +76,7 @@ def percent(share: float | None) -> str:
 
 
 def show_notes(notes: Sequence[str], most: int = 8) -> None:
+    notes = [note for note in notes if not was_shown(note)]
     for note in notes[:most]:
         say(f"Note: {_printable(note)}", "yellow")
     if len(notes) > most:

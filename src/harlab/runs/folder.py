@@ -19,7 +19,7 @@ from harlab.compat.plans import upgraded_plan
 from harlab.errors import HarlabError, listing, require
 from harlab.runs.settings import flatten
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 # These say where and how a run executes, not what it computes. They may change when it continues.
 _INCIDENTAL: tuple[str, ...] = (
     "run_dir",

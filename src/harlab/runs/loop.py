@@ -21,7 +21,7 @@ from harlab.runs.fitting import fit, resumed_step
 from harlab.runs.folder import RunFolder
 from harlab.runs.results import Results, gather
 from harlab.runs.settings import TrainSettings
-from harlab.runs.study import Study, build_model
+from harlab.runs.study import Study
 from harlab.runs.tracking import Tracker
 from harlab.scoring import by_segment
 from harlab.splits.fold import Fold
@@ -39,7 +39,7 @@ class Run:
         self.tracker = Tracker(settings.loggers, self.folder, settings.config)
 
     @contextmanager
-    def executed(self) -> Iterator[Results]:
+    def execute(self) -> Iterator[Results]:
         """Run the unfinished folds, then yield the results while no other job may change them."""
         study = self.study
         with self.folder.claim(self.settings.config, self._plan(), study.only.name if study.only else None):
@@ -77,14 +77,15 @@ class Run:
             self.tracker.fold(fold.name, resumed_step(last)) as log,
         ):
             started = time.perf_counter()
-            data = self.study.data(fold)
-            model = build_model(data)
+            data, blueprint = self.study.prepare(fold)
+            model = blueprint.build(data)
             if isinstance(model, GradientModel):
                 fit(model, data, self.settings.trainer, log.loggers, last)
             facts: dict[str, Any] = {"n_train": len(fold.train), "fit_s": time.perf_counter() - started}
             if self.settings.labels_per_class:
                 facts["labels"] = data.train.segments.table["row"].n_unique()
-            model.save(self.folder.checkpoint(fold.name))
+            pipeline = Pipeline.of(data.stages, model)
+            pipeline.save(self.folder.checkpoint(fold.name))
             untested = Examples(self.corpus.segments.take(slice(0)))
             predictions, facts["predict_s"] = predict_fold(fold.name, model, data.test or untested)
             logged = self._scores("test", predictions)
@@ -95,7 +96,7 @@ class Run:
                 facts["n_train"] -= len(data.validation)
             log.scores(logged, getattr(model, "n_steps_", 0))
         if self.settings.measure_cost and data.test:
-            facts["cost_us"] = cost_per_segment_us(Pipeline.of(model), data.test.segments)
+            facts["cost_us"] = cost_per_segment_us(pipeline, data.test.segments)
             if sizes := [
                 weights.numel() for name, weights in model.named_parameters() if not name.startswith("objective.")
             ]:
@@ -114,7 +115,7 @@ class Run:
     def _plan(self) -> dict[str, Any]:
         settings, study = self.settings, self.study
         table = self.corpus.segments.table
-        notes = [*self.corpus.notes, *study.split_notes]
+        notes = [*study.idle_notes, *self.corpus.notes, *study.split_notes]
         subject = table["subject"].rank("dense").to_numpy()
         shared = any(np.isin(subject[fold.test], subject[fold.train]).any() for fold in study.folds)
         if shared:

@@ -14,8 +14,9 @@ from harlab.datamodules.corpus import Corpus
 from harlab.errors import collected_notes, listing, require, unknown
 from harlab.pipeline.committee import Committee
 from harlab.pipeline.pipeline import Pipeline
-from harlab.recordings.combined import COMBINED, person, shared_names
-from harlab.recordings.conform import source_rows, with_channels
+from harlab.pipeline.seen import Seen, leaked
+from harlab.recordings.combined import COMBINED, shared_names
+from harlab.recordings.conform import with_channels
 from harlab.runs.folder import RunFolder
 from harlab.runs.loop import predict_fold
 from harlab.runs.results import Results, gather
@@ -57,11 +58,10 @@ def scored_on_other_data(
     name = settings.data.name
     source = settings.data.dataset()
     dataset, channel_names = selection.channels(source)
-    names, absent = committee.renamed(channel_names)
-    source_rows(names + absent, committee.inputs, f"The {name} data")
-    segments = committee.cut([with_channels(recording, channel_names) for recording in dataset.recordings])
+    committee.first.conform.matched(channel_names, f"The {name} data")
+    segments = committee.first.cut([with_channels(recording, channel_names) for recording in dataset.recordings])
     segments = segments.within(selection.bouts(segments.bouts))
-    require(len(segments), committee.segmenter.shortfall(segments.longest_unbroken_s()))
+    require(len(segments), committee.first.segmenter.shortfall(segments.longest_unbroken_s()))
     segments, notes = _with_known_labels(segments, committee.classes, with_shared_names(committee, name, label_map))
     plan = _plan(committee, segments, name)
     plan |= {"data_fingerprint": source.fingerprint, "notes": [*dataset.notes, *notes, *plan["notes"]]}
@@ -76,7 +76,7 @@ def scored_on_other_data(
 
 def with_shared_names(committee: Committee, data_name: str, label_map: Mapping[str, str]) -> dict[str, str]:
     """A model of combined data knows a dataset's activities by their shared names, unless ``label_map`` differs."""
-    shared = shared_names(data_name) if committee.pipelines[0].trained_on["data"] == COMBINED else {}
+    shared = shared_names(data_name) if committee.first.data_name == COMBINED else {}
     return {label: name for label, name in shared.items() if name in committee.classes} | dict(label_map)
 
 
@@ -112,8 +112,8 @@ def _with_known_labels(
 
 
 def _plan(committee: Committee, segments: Segments, data_name: str) -> dict[str, Any]:
-    seen = set().union(*(pipeline.people for pipeline in committee.pipelines))
-    shared = sorted(subject for subject in set(segments.table["subject"]) if person(data_name, subject) in seen)
+    stages = (stage for pipeline in committee.pipelines for stage in pipeline.seen.values())
+    shared = [name.removeprefix(f"{data_name}/") for name in leaked(stages, Seen.of(data_name, segments.table))]
     notes = []
     if shared:
         notes.append(
@@ -127,10 +127,10 @@ def _plan(committee: Committee, segments: Segments, data_name: str) -> dict[str,
         )
     return {
         "data": data_name,
-        "model": committee.pipelines[0].name,
+        "model": committee.first.name,
         "protocol": "other data",
         "shares_subjects": bool(shared),
-        "segment": committee.segmenter.noun,
+        "segment": committee.first.segmenter.noun,
         "classes": committee.classes,
         "folds": ["all"],
         "notes": notes,

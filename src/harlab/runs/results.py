@@ -13,6 +13,7 @@ from harlab.runs.folder import FORMAT_VERSION, RunFolder
 from harlab.scoring import by_segment
 
 Results = dict[str, Any]
+LEAK = "This score leaks"  # how such a note begins. Whatever shows the score shows the note too.
 _VALIDATION = ("validation_accuracy", "validation_macro_f1")
 
 
@@ -69,3 +70,7 @@ def gather(folder: RunFolder) -> Results:
     write_csv(folder.path / "predictions.csv", predictions.select(by_segment.CSV_COLUMNS))
     write_json(folder.path / "results.json", results)
     return results
+
+
+def leaks(results: Results) -> list[str]:
+    return [note for note in results["notes"] if note.startswith(LEAK)]

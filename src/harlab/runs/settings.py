@@ -8,9 +8,10 @@ from typing import Any
 
 from harlab._support.arguments import subset, typed
 from harlab._support.cache import Cache
-from harlab._support.parts import Config, ModelParts, Part
+from harlab._support.parts import Config, Part
 from harlab.datamodules.corpus import Corpus, with_some_label
 from harlab.errors import check_count, check_share, require
+from harlab.models.parts import ModelParts
 from harlab.recordings.reader import Reader
 from harlab.recordings.recording import Dataset
 from harlab.recordings.selection import Selection
@@ -150,6 +151,7 @@ class TrainSettings:
     Attributes:
         debug: What makes this a debug run, if anything does.
         config: The same settings as they are stored and shown, without the choice of one fold.
+        overrides: What the command was given.
     """
 
     data: DataSettings
@@ -174,6 +176,7 @@ class TrainSettings:
     figures: bool
     measure_cost: bool
     config: Config = field(repr=False)
+    overrides: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         check_count("seed", self.seed, 0)
@@ -184,11 +187,18 @@ class TrainSettings:
             0 <= self.balanced_sampling <= 1, f"balanced_sampling must be from 0 to 1, not {self.balanced_sampling}."
         )
 
+    @property
+    def validation_share(self) -> float:
+        """Of a network's training subjects."""
+        if self.early_stopping.enabled and not self.validation.subject_share:
+            return self.early_stopping.subject_share
+        return self.validation.subject_share
+
     def corpus(self) -> Corpus:
         return self.data.corpus(self.segment.build(Segmenter), needs_labels=not self.unlabelled)
 
     @classmethod
-    def of(cls, config: Config) -> "TrainSettings":
+    def of(cls, config: Config, overrides: Sequence[str] = ()) -> "TrainSettings":
         early_stopping = typed(EarlyStopping, config["early_stopping"], "early_stopping")
         callbacks = [*early_stopping.callbacks, *Part.several("callbacks", config["callbacks"])]
         debugging = (f"trainer.{name}" for name in _DEBUGGING if config["trainer"].get(name))
@@ -214,6 +224,7 @@ class TrainSettings:
             early_stopping=early_stopping,
             debug=f"debug={config['debug']['name']}" if config.get("debug") else next(debugging, None),
             config=config | {"split": config["split"] | {"fold": None}},
+            overrides=overrides,
         )
 
 

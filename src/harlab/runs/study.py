@@ -1,7 +1,7 @@
 """From the settings to each fold's data and model. The fold loop and a user's own Trainer both start here."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,18 +9,24 @@ import numpy as np
 import polars as pl
 from pytorch_lightning import seed_everything
 
-from harlab._support.parts import ModelParts
+from harlab._support.parts import locate
 from harlab._support.storage import digest
 from harlab.datamodules.corpus import NO_LABEL, Corpus
 from harlab.datamodules.datamodule import ActivityDataModule
 from harlab.datamodules.extracted import Extracted
-from harlab.errors import HarlabError, collected_notes, require, unknown
+from harlab.errors import HarlabError, collected_notes, listing, require, unknown, warn
 from harlab.features.examples import Examples
 from harlab.features.preparation import Preparation
 from harlab.models.assembled import Network
 from harlab.models.contract import Recogniser, Signature
 from harlab.models.gradient import GradientModel
+from harlab.models.parts import ModelParts
+from harlab.pipeline.conform import Conform
+from harlab.pipeline.pipeline import Stages
+from harlab.pipeline.seen import Seen, leaked
 from harlab.recordings.combined import person
+from harlab.runs.idle import idle_in_training, idle_notes
+from harlab.runs.results import LEAK
 from harlab.runs.settings import TrainSettings
 from harlab.runs.starting import Start, StoredEncoders
 from harlab.splits.fold import Fold, Splitter, few_of_each_class
@@ -28,23 +34,41 @@ from harlab.splits.subjects import hold_out_subjects
 
 
 class FoldData(ActivityDataModule):
-    """One fold, prepared by steps that saw only its training rows.
+    """One fold, as a pipeline's stages prepared it. They saw only its training rows.
 
     Attributes:
         name: The fold's.
-        parts: The model that the settings name.
-        made_for: What a checkpoint needs to go from recordings to this input.
-        start: The stored encoder that the model starts from, if any.
     """
 
-    def __init__(
-        self, name: str, parts: ModelParts, made_for: dict[str, Any], start: Start | None, **examples: Any
-    ) -> None:
+    def __init__(self, name: str, stages: Stages, **examples: Any) -> None:
         super().__init__(**examples)
         self.name = name
-        self.parts = replace(parts, encoder=start.part) if start else parts
-        self.start = start
-        self.made_for = made_for
+        self.stages = stages
+
+    def state_dict(self) -> dict[str, Any]:
+        """Lightning stores this beside the model, so that any Trainer's checkpoint holds a whole pipeline."""
+        return self.stages.state_dict()
+
+
+@dataclass(frozen=True)
+class Blueprint:
+    """A fold's model before it exists: its parts, and the stored encoder that it starts from, if any."""
+
+    parts: ModelParts
+    start: Start | None
+
+    def build(self, data: FoldData) -> Recogniser:
+        """It has its layers, and has learned what takes one pass over the training part."""
+        seed_everything(data.seed, verbose=False)
+        model = Recogniser.of(replace(self.parts, encoder=self.start.part) if self.start else self.parts)
+        n_subjects = data.trained_on.segments.table["subject"].n_unique()
+        model.bind(replace(Signature.of(data.train, data.seed), n_subjects=n_subjects))
+        if self.start:
+            encoder = model.get_submodule("encoder")
+            encoder.load_state_dict(encoder.state_dict() | self.start.weights)
+        model.check_lengths(data.train)
+        model.learn(data.train)
+        return model
 
 
 class Study:
@@ -54,6 +78,7 @@ class Study:
         only: The fold that ``split.fold`` chose.
         model: An example of the model, without layers.
         preparation: An example of the preparation, not fitted.
+        idle_notes: One for each override that cannot take effect.
     """
 
     def __init__(self, settings: TrainSettings, corpus: Corpus) -> None:
@@ -82,8 +107,11 @@ class Study:
             "This data has no labels to test on. To pretrain on all of it, add split=none.",
         )
         self.encoders = StoredEncoders(settings.init) if settings.init else None
-        stops_early = settings.early_stopping.enabled and isinstance(model, GradientModel)
-        self.validation_share = settings.validation.subject_share or stops_early * settings.early_stopping.subject_share
+        by_gradient = isinstance(model, GradientModel)
+        self.validation_share = settings.validation_share if by_gradient else settings.validation.subject_share
+        parts = {"segment": corpus.segmenter, "features": self.preparation, "model": model, "split": self.splitter}
+        idle = idle_in_training(settings.config, parts, corpus.segments.channel_names, by_gradient)
+        self.idle_notes = idle_notes(settings.overrides, idle)
         require(
             settings.test or self.validation_share,
             "test=false leaves no score at all. Add validation.subject_share=0.2, or use split=none.",
@@ -93,15 +121,14 @@ class Study:
     def extracted(self) -> Extracted:
         return Extracted(self.corpus, self.preparation)
 
-    def data(self, fold: Fold) -> FoldData:
+    def prepare(self, fold: Fold) -> tuple[FoldData, Blueprint]:
         """The seed follows from the fold's name, so a fold gives the same result alone as in the loop."""
-        settings, corpus = self.settings, self.corpus
+        settings, table = self.settings, self.corpus.segments.table
         seed = int(digest(settings.seed, fold.name)[:7], 16)
         seed_everything(seed, verbose=False)
-        inner = replace(fold, test=fold.test[:0])
-        if self.validation_share:
-            inner = hold_out_subjects(corpus.segments.table, fold, self.validation_share, np.random.default_rng(seed))
-        table = corpus.segments.table
+        stored = self.encoders and self.encoders.for_fold(fold.name, self._seen(fold.test), self._seen(fold.train))
+        inherited = {f"init/{stage}": seen for stage, seen in stored.seen.items()} if stored else {}
+        inner = self._divided(fold, inherited, seed)
         labelled = inner.train
         if settings.labels_per_class:
             labelled = few_of_each_class(table, labelled, settings.labels_per_class, np.random.default_rng(seed))
@@ -116,36 +143,54 @@ class Study:
         def prepared(rows: np.ndarray) -> Examples | None:
             return preparation.transform(self.extracted.examples.take(rows)) if len(rows) else None
 
-        read = corpus.segmenter.reads(corpus.dataset.channel_names)
-        subjects = set(table["subject"].gather(fold.train).unique())
-        subjects.update(unlabelled.segments.table["subject"].unique() if unlabelled else ())
-        trained_on = {"data": settings.data.name, "subjects": sorted(subjects), "ios_sign": settings.data.has_ios_sign}
-        # Where the protocol itself trains on a tested person, the encoder may know them too.
-        tested = set(table["subject"].gather(fold.test).unique()) - subjects
-        people = [person(settings.data.name, name) for name in tested]
-        start = self.encoders.start_for(people, len(train)) if self.encoders else None
-        made_for = {
-            "settings": {"segment": settings.segment.node, "features": settings.features.node},
-            "inputs": list(dict.fromkeys([*train.segments.channel_names, *read])),
-            "trained_on": trained_on | ({"earlier": sorted(start.people)} if start else {}),
-            "preparation": preparation.state(),
-        }
-        parts = {
-            "train": train,
-            "validation": prepared(inner.test),
-            "test": prepared(fold.test) if settings.test else None,
-        }
-        return FoldData(
+        trained = [table[labelled], *([unlabelled.segments.table] if unlabelled else [])]
+        seen = {"training": Seen.of(settings.data.name, *trained), "validation": self._seen(inner.test), **inherited}
+        self._warn_of_leaks(seen, fold, inner)
+        nodes = {"segment": settings.segment.node, "features": settings.features.node}
+        data = FoldData(
             fold.name,
-            settings.model,
-            made_for,
-            start,
-            **parts,
+            Stages(self._conform(), self.corpus.segmenter, preparation, nodes, settings.data.name, seen),
+            train=train,
+            validation=prepared(inner.test),
+            test=prepared(fold.test) if settings.test else None,
             unlabelled=unlabelled,
             batch_size=settings.batch_size,
             seed=seed,
             balance=settings.balanced_sampling,
         )
+        start = self.encoders.start(stored, len(train)) if self.encoders and stored else None
+        return data, Blueprint(settings.model, start)
+
+    def _seen(self, rows: np.ndarray) -> Seen:
+        return Seen.of(self.settings.data.name, self.corpus.segments.table[rows])
+
+    def _conform(self) -> Conform:
+        segments = self.corpus.segments
+        read = self.corpus.segmenter.reads(self.corpus.dataset.channel_names)
+        names = list(dict.fromkeys([*segments.channel_names, *read]))
+        return Conform(names, segments.rate_hz, self.model.optional_sensors, self.settings.data.has_ios_sign)
+
+    def _divided(self, fold: Fold, inherited: Mapping[str, Seen], seed: int) -> Fold:
+        """The training rows, and as its test any validation subjects: if possible, ones that no encoder trained on."""
+        if not self.validation_share:
+            return replace(fold, test=fold.test[:0])
+        table = self.corpus.segments.table
+        known = leaked(_trained(inherited), self._seen(fold.train))
+        avoided = [name for name in table["subject"].unique() if person(self.settings.data.name, name) in known]
+        return hold_out_subjects(table, fold, self.validation_share, np.random.default_rng(seed), avoided)
+
+    def _warn_of_leaks(self, seen: Mapping[str, Seen], fold: Fold, inner: Fold) -> None:
+        cause = f"init={self.settings.init.run}" if self.settings.init else "the model"
+        if self.settings.test and (people := leaked(seen.values(), self._seen(fold.test), self._seen(fold.train))):
+            warn(
+                f"{LEAK}: {cause} was trained on the test subjects {listing(people, 6)}. "
+                "Pretrain with the same split and seed, or on other people."
+            )
+        if people := leaked(_trained(seen), self._seen(inner.test), self._seen(inner.train)):
+            warn(
+                f"{LEAK}: {cause} was trained on the validation subjects {listing(people, 6)}, so searches and early "
+                "stopping choose by too good a score. Pretrain with the same validation.subject_share."
+            )
 
     def _unlabelled(self, training: np.ndarray, labelled: np.ndarray) -> Examples:
         """The training rows whose labels are withheld, and what has no label among the people who are only trained on.
@@ -155,33 +200,15 @@ class Study:
         segments = self.corpus.segments
         others = segments.table["subject"].gather(np.setdiff1d(np.arange(len(segments)), training)).implode()
         stretches = self.corpus.unlabelled.table.filter(~pl.col("subject").is_in(others))
+        objective = self.settings.model.objective
+        if objective and getattr(locate(objective.target), "unlabelled_is_no_class", False):
+            return Examples(replace(segments, table=stretches))
         withheld = segments.table[np.setdiff1d(training, labelled)].with_columns(label=pl.lit(None, pl.String))
         return Examples(replace(segments, table=pl.concat([withheld, stretches], how="diagonal")))
 
 
-def build_model(data: FoldData) -> Recogniser:
-    """The model that the overrides of ``harlab.datamodule`` name, ready for ``Trainer.fit``.
-
-    It has its layers, and has learned what takes one pass over the training part, such as the scale of each
-    channel. The global random generators are seeded with the fold's seed first.
-
-    >>> import harlab
-    >>> data = harlab.datamodule("model=convnet", "split.fold=0")
-    >>> harlab.build_model(data).signature.classes[:2]
-    ['abduction', 'external_rotation']
-    """
-    require(isinstance(data, FoldData), "build_model takes what harlab.datamodule returns.")
-    seed_everything(data.seed, verbose=False)
-    model = Recogniser.of(data.parts)
-    model.made_for = data.made_for
-    n_subjects = data.trained_on.segments.table["subject"].n_unique()
-    model.bind(replace(Signature.of(data.train, data.seed), n_subjects=n_subjects))
-    if data.start:
-        encoder = model.get_submodule("encoder")
-        encoder.load_state_dict(encoder.state_dict() | data.start.weights)
-    model.check_lengths(data.train)
-    model.learn(data.train)
-    return model
+def _trained(seen: Mapping[str, Seen]) -> list[Seen]:
+    return [own for stage, own in seen.items() if stage.endswith("training")]
 
 
 def _chosen_fold(folds: Sequence[Fold], choice: int | str | None) -> Fold | None:

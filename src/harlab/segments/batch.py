@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import torch
 from torch import Tensor
 
 UNLABELLED = -1
@@ -30,6 +31,12 @@ class Batch:
     dataset: Tensor
     mixed_y: Tensor | None = None
     mixed_share: Tensor | None = None
+
+    @classmethod
+    def of_signals(cls, x: Tensor) -> "Batch":
+        """Unlabelled signals without padding."""
+        zeros = torch.zeros(len(x), dtype=torch.long, device=x.device)
+        return cls(x, zeros + x.shape[2], zeros + UNLABELLED, zeros, zeros)
 
     def replace(self, **changes: Tensor) -> "Batch":
         """A copy with some fields changed, as in ``batch.replace(x=-batch.x)``."""

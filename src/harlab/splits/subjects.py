@@ -1,6 +1,6 @@
 """Protocols that test on people who are absent from training."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -83,10 +83,13 @@ class SubjectHoldout(Splitter):
             yield Fold.testing(numbered("repeat", repeat, self.repeats), np.isin(subject, tested))
 
 
-def hold_out_subjects(table: pl.DataFrame, fold: Fold, share: float, rng: np.random.Generator) -> Fold:
+def hold_out_subjects(
+    table: pl.DataFrame, fold: Fold, share: float, rng: np.random.Generator, avoided: Sequence[str] = ()
+) -> Fold:
     """Divide a fold's training rows by whole subjects, into those that train and those that validate.
 
-    A subject who is also tested stays in training if others can be held out: the protocol put them there.
+    A subject who is also tested stays in training if others can be held out: the protocol put them there. So,
+    after those, do the ``avoided``.
     """
     names, subject = codes(table.select("subject")[fold.train], "subject")
     require(
@@ -96,6 +99,8 @@ def hold_out_subjects(table: pl.DataFrame, fold: Fold, share: float, rng: np.ran
     )
     order = rng.permutation(len(names))
     tested = np.isin(np.array(names)[order], table["subject"].gather(fold.test).unique().to_list())
-    held = order[np.argsort(tested, kind="stable")][: np.clip(round(share * len(names)), 1, len(names) - 1)]
+    held = order[np.lexsort((np.isin(np.array(names)[order], avoided), tested))][
+        : np.clip(round(share * len(names)), 1, len(names) - 1)
+    ]
     validates = np.isin(subject, held)
     return Fold("validation", fold.train[~validates], fold.train[validates])

@@ -18,7 +18,7 @@ def export(config: Config) -> None:
     path = run_path(settings)
 
     from harlab.pipeline import export as onnx_export
-    from harlab.pipeline.committee import load_committee
+    from harlab.runs.stored import load_committee
 
     committee = load_committee(path, settings.trust)
     onnx_export.check_exportable(committee)
@@ -31,7 +31,7 @@ def export(config: Config) -> None:
                 f"The graph is the mean of {count(len(committee.pipelines), 'network')}. "
                 "For a smaller one, give one fold's model.ckpt, or train with split=none."
             )
-        signature = committee.signature
+        signature = committee.first.model.signature
         time = signature.length if signature.equal_lengths else "time"
         rows = [
             ["Input", f"(n, {len(signature.channel_names)}, {time}) at {signature.rate_hz:g} Hz"],

@@ -1,8 +1,9 @@
 """``task=predict``: timelines of unlabelled recordings, or of a dataset's streams with their score."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import polars as pl
 
@@ -11,10 +12,10 @@ from harlab._support.console import count, progress, say
 from harlab._support.parts import Config
 from harlab._support.storage import write_csv, write_json
 from harlab.cli.tasks.inputs import data_is_given, run_path, task_options, with_data
-from harlab.errors import check_choice, collected_notes, require
+from harlab.errors import check_choice, collected_notes, listing, require, warn
 from harlab.pipeline.timeline import UNKNOWN, bouts, time_by_day, with_wall_clock
 from harlab.recordings.channels import Channel
-from harlab.recordings.conform import with_channels
+from harlab.recordings.conform import suppliable, with_channels
 from harlab.recordings.recording import Recording
 from harlab.recordings.selection import bout_table
 from harlab.recordings.tables.options import ReadOptions, options_under
@@ -26,6 +27,9 @@ from harlab.report.tables import show_notes
 from harlab.report.timeline import days_figure, days_table, time_table, timeline_figure
 from harlab.runs.folder import RunFolder
 from harlab.runs.settings import EvaluateSettings
+
+if TYPE_CHECKING:
+    from harlab.pipeline.committee import Committee
 
 _MOST_FIGURES = 12
 
@@ -48,16 +52,17 @@ def predict(config: Config) -> None:
         "task=predict needs input=FILE_OR_FOLDER, or data=... to score labelled streams.",
     )
     settings = with_data(settings) if labelled else settings
-    recordings = _streams(settings) if labelled else _exports(settings)
-    if task.unit is not None:
-        recordings = [_one_unit(recording, str(task.unit)) for recording in recordings]
+    recordings = [] if labelled else _exports(settings)  # before torch, to report a bad file at once
 
-    from harlab.pipeline.committee import load_committee
     from harlab.pipeline.predictor import Predictor
     from harlab.runs.rescoring import with_shared_names
+    from harlab.runs.stored import load_committee
     from harlab.runs.stream_scores import score_streams
 
     committee = load_committee(path, settings.trust)
+    recordings = _streams(settings, committee) if labelled else recordings
+    if task.unit is not None:
+        recordings = [_one_unit(recording, str(task.unit)) for recording in recordings]
     options = subset(vars(task), "smoothing_s", "min_confidence", "window_s")
     folder = RunFolder(settings.run_dir)
     timelines = []
@@ -114,13 +119,16 @@ def _exports(settings: EvaluateSettings) -> list[Recording]:
     return recordings
 
 
-def _streams(settings: EvaluateSettings) -> list[Recording]:
-    selection = settings.data.selection
-    dataset, names = selection.channels(settings.data.dataset())
-    return [
-        with_channels(dataset.recordings[source], names) if selection.units else dataset.recordings[source]
-        for source in selection.bouts(bout_table(dataset))["source"].unique(maintain_order=True)
-    ]
+def _streams(settings: EvaluateSettings, committee: "Committee") -> list[Recording]:
+    selection, everything = settings.data.selection, settings.data.dataset()
+    dataset, names = selection.channels(everything)
+    conform = committee.first.conform
+    needed = {Channel.parse(name).sensor for name in conform.channel_names} - set(conform.optional_sensors)
+    if selection.sensors and (lacking := needed - {Channel.parse(name).sensor for name in suppliable(names)}):
+        warn(f"data.sensors has no effect: the model cannot do without {listing(sorted(lacking))}.")
+        dataset, names = replace(selection, sensors=None).channels(everything)
+    sources = selection.bouts(bout_table(dataset))["source"].unique(maintain_order=True)
+    return [with_channels(dataset.recordings[source], names) for source in sources]
 
 
 def _one_unit(recording: Recording, unit: str) -> Recording:

@@ -8,7 +8,7 @@ from harlab._support.parts import Config, Part
 from harlab.cli.closing import show_results, write_report
 from harlab.cli.tasks.inputs import data_is_given, run_path, task_options, with_data
 from harlab.datamodules.corpus import Corpus
-from harlab.errors import HarlabError, require
+from harlab.errors import HarlabError, require, warn
 from harlab.report.run import title
 from harlab.runs.folder import RunFolder
 from harlab.runs.settings import DataSettings, EvaluateSettings
@@ -36,10 +36,12 @@ def score(config: Config) -> None:
         else "One fold's model needs data to be scored on, such as data.subjects=[NAME]; or give the whole run.",
     )
 
-    from harlab.pipeline.committee import load_committee
     from harlab.runs.rescoring import rescored, scored_on_other_data
+    from harlab.runs.stored import load_committee
 
     if corpus and not (given and run.plan["protocol"] == "none"):
+        if options.label_map:
+            warn("task.label_map has no effect: a run's own data has the labels that it was trained on.")
         scoring = rescored(run, corpus, settings)
     else:
         scoring = scored_on_other_data(load_committee(path, settings.trust), settings, options.label_map or {})

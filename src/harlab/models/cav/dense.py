@@ -4,6 +4,7 @@ In the paper's single pass the longest window goes first and nearly always match
 Here no window is skipped. Each length gives its own sequences and its own cost, and the costs are averaged.
 """
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from functools import cached_property
 from typing import Any
@@ -35,9 +36,22 @@ class DenseCav(Cav):
         check_choice("model.matching", matching, ["dense", "skip"])
         check_count("model.neighbours", neighbours)
         self.skips = matching == "skip" or self.cost == "paper" or self.sequences == "clustered"
+        self.matching = matching
         self.neighbours = neighbours
         if not self.skips:
             self.pose_intensity = _POSE_INTENSITY
+
+    def idle_settings(self, channel_names: Sequence[str]) -> dict[str, str]:
+        idle = super().idle_settings(channel_names)
+        if self.skips:
+            idle["neighbours"] = "it is for dense matching"
+        if self.skips and self.matching == "dense":
+            idle["matching"] = "cost=paper and sequences=clustered imply matching=skip"
+        if self.cost != "paper":
+            idle["floor"] = "it is for cost=paper"
+        elif self.floor is not None:
+            idle["smoothing"] = "model.floor takes its place"
+        return idle
 
     def _cut(self, described: np.ndarray, spans: Spans) -> np.ndarray:
         return subsample(described, spans, self.frames or min(self._lengths))

@@ -8,20 +8,20 @@ import torch
 
 from harlab._support.parts import locate
 from harlab._support.storage import atomic, check_version
+from harlab.compat.checkpoints import stages_of_format_2
 from harlab.errors import HarlabError, require
-from harlab.features.augmentation import Augmentation
 from harlab.features.examples import Extractor
 from harlab.features.preparation import Preparation
 from harlab.models.contract.packing import check_loadable, pack, unpack, untrusted
 from harlab.segments.segments import Segmenter
 
-FORMAT_VERSION = 2
-ABOUT_INPUT = ("inputs", "trained_on", "preparation")
+FORMAT_VERSION = 3
+ONLY_TO_TRAIN = ("objective.", "transforms.")  # weights that prediction does without
+STAGES = "FoldData"  # the key of the pipeline's other stages: Lightning files a DataModule's state under its class
 _MODEL_PARTS = (
     Segmenter,
     Preparation,
     Extractor,
-    Augmentation,
     torch.nn.Module,
     torch.optim.Optimizer,
     torch.optim.lr_scheduler.LRScheduler,
@@ -43,12 +43,14 @@ def read(path: str | Path, trust: bool, weights_only: bool = True, for_training:
     except Exception:  # torch reports a bad file through many unrelated types
         raise HarlabError(f"{path} is damaged or is not a harlab checkpoint. Restore it or train again.") from None
     check_version(content.get("format_version") if isinstance(content, dict) else None, FORMAT_VERSION, path)
+    if "inputs" in content:
+        content[STAGES] = stages_of_format_2(content)
     if not for_training:
         content["settings"] = {k: v for k, v in content["settings"].items() if k not in ("objective", "augmentation")}
-        content["state_dict"] = {k: v for k, v in content["state_dict"].items() if not k.startswith("objective.")}
+        content["state_dict"] = {k: v for k, v in content["state_dict"].items() if not k.startswith(ONLY_TO_TRAIN)}
     if not trust:
-        _check_targets(content["settings"])
-    return unpack(content, trust)
+        check_targets(content["settings"])
+    return {key: value if key == STAGES else unpack(value, trust) for key, value in content.items()}
 
 
 def load_weights(model: torch.nn.Module, weights: Mapping[str, Any], strict: bool = True) -> None:
@@ -61,7 +63,7 @@ def load_weights(model: torch.nn.Module, weights: Mapping[str, Any], strict: boo
         ) from None
 
 
-def _check_targets(settings: Any) -> None:
+def check_targets(settings: Any) -> None:
     """Stored settings name classes to call. Only model parts may be named, or loading could run anything."""
     if isinstance(settings, str) and "${" in settings:
         raise untrusted(settings)
@@ -70,4 +72,4 @@ def _check_targets(settings: Any) -> None:
         if not (isinstance(target, type) and (issubclass(target, _MODEL_PARTS) or hasattr(target, "__sklearn_tags__"))):
             raise untrusted(name)
     for value in settings.values() if isinstance(settings, dict) else settings if isinstance(settings, list) else ():
-        _check_targets(value)
+        check_targets(value)

@@ -1,6 +1,7 @@
 """The base of every model."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, ClassVar, Literal, Self
@@ -14,13 +15,15 @@ from torch.nn import functional
 from torchmetrics import MetricCollection
 from torchmetrics.classification import MulticlassAccuracy, MulticlassF1Score
 
+from harlab._support.arguments import subset
 from harlab._support.fitted import fitted_state, restore_state
-from harlab._support.parts import ModelParts, locate
+from harlab._support.parts import locate
 from harlab.errors import require
 from harlab.features.examples import Examples
 from harlab.models.contract import checkpoint as stored
 from harlab.models.contract.packing import pack, unpack
 from harlab.models.contract.signature import Signature
+from harlab.models.parts import ModelParts
 from harlab.objectives.supervised import Supervised
 from harlab.segments.batch import UNLABELLED, Batch
 
@@ -40,7 +43,8 @@ class Recogniser(LightningModule):
 
     signature: Signature
     made_from: ModelParts | None = None
-    made_for: dict[str, Any] | None = None  # the way from recordings to its input, for its checkpoints
+    optional_sensors: Sequence[str] = ()  # those that it has learned to do without
+    stored_beside: Mapping[str, Any] = {}  # entries that it passes on to its checkpoints, unread
 
     def __setattr__(self, name: str, value: Any) -> None:
         """Lightning notes each hook's name on the model, 46 times a step. torch's checks of those are slow."""
@@ -94,25 +98,33 @@ class Recogniser(LightningModule):
             f"{type(self).__name__} needs segments of one length. Use segment=windows.",
         )
 
-    @torch.inference_mode()
-    def applied(self, function: Callable[[Tensor, Tensor], Tensor], examples: Examples) -> np.ndarray:
-        """``function(x, lengths)`` for all examples, batch by batch, with the model as it is for prediction."""
+    @contextmanager
+    def predicting(self) -> Iterator[None]:
+        """Within it, the model is as it is for prediction."""
         was_training = self.training
         self.eval()
+        try:
+            with torch.inference_mode():
+                yield
+        finally:
+            self.train(was_training)
+
+    def map_batches(self, function: Callable[[Tensor, Tensor], Tensor], examples: Examples) -> np.ndarray:
+        """``function(x, lengths)`` for all examples, batch by batch, with the model as it is for prediction."""
         self.check_lengths(examples)
         width = len(examples.names) or len(self.signature.channel_names) * int(examples.lengths.max())
         step = max(1, self.values_per_batch // width)
         parts = []
-        for start in range(0, len(examples), step):
-            batch = examples.take(slice(start, start + step))
-            x, lengths = (torch.as_tensor(array, device=self.device) for array in (batch.x, batch.lengths))
-            parts.append(function(x.to(self.dtype), lengths).float().cpu().numpy())
-        self.train(was_training)
+        with self.predicting():
+            for start in range(0, len(examples), step):
+                batch = examples.take(slice(start, start + step))
+                x, lengths = (torch.as_tensor(array, device=self.device) for array in (batch.x, batch.lengths))
+                parts.append(function(x.to(self.dtype), lengths).float().cpu().numpy())
         return np.concatenate(parts)
 
     def probabilities(self, examples: Examples) -> np.ndarray:
         self.eval()
-        probabilities = self.applied(lambda x, lengths: self.confidence(self(x, lengths)), examples)
+        probabilities = self.map_batches(lambda x, lengths: self.confidence(self(x, lengths)), examples)
         require(
             np.isfinite(probabilities).all(),
             "The model's scores are not numbers. If training diverged, lower model.optimizer.lr.",
@@ -156,26 +168,27 @@ class Recogniser(LightningModule):
     # Checkpoints. harlab's and Lightning's have the same keys, but for the state of the Trainer.
 
     def _description(self, for_training: bool) -> dict[str, Any]:
-        made_for = self.made_for or {}
-        parts = self.made_from.config(for_training) if self.made_from else {}
-        return made_for | {
+        return {
             "format_version": stored.FORMAT_VERSION,
-            "settings": made_for.get("settings", {}) | parts,
+            "settings": self.made_from.config(for_training) if self.made_from else {},
             "signature": asdict(self.signature),
             "fitted": fitted_state(self),
         }
 
     def on_save_checkpoint(self, checkpoint: dict[str, Any]) -> None:
-        checkpoint |= pack(self._description(for_training=True))
+        checkpoint |= {**self.stored_beside, **checkpoint} | pack(self._description(for_training=True))
 
     def on_load_checkpoint(self, checkpoint: dict[str, Any]) -> None:
         restore_state(self, unpack(checkpoint.get("fitted", {}), trust=False))
 
-    def save(self, path: Path) -> None:
-        """Write all that prediction needs, and nothing that only training does."""
-        weights = {name: value for name, value in self.state_dict().items() if not name.startswith("objective.")}
+    def for_prediction(self) -> dict[str, Any]:
+        """A checkpoint's content: all that prediction needs of the model, and nothing that only training does."""
+        weights = {key: value for key, value in self.state_dict().items() if not key.startswith(stored.ONLY_TO_TRAIN)}
         version = {"pytorch-lightning_version": pytorch_lightning.__version__}
-        stored.write(path, self._description(for_training=False) | version | {"state_dict": weights})
+        return self._description(for_training=False) | version | {"state_dict": weights}
+
+    def save(self, path: Path) -> None:
+        stored.write(path, {**self.stored_beside, **self.for_prediction()})
 
     @classmethod
     def load_from_checkpoint(  # type: ignore[override]
@@ -196,11 +209,11 @@ class Recogniser(LightningModule):
             changes: Settings of ``model`` that replace the stored ones.
         """
         content = stored.read(checkpoint_path, trust, weights_only is not False)
-        model = cls.restored(content, strict is not False, **changes)
+        model = cls.from_checkpoint(content, strict is not False, **changes)
         return model.to(map_location) if isinstance(map_location, str | torch.device) else model
 
     @classmethod
-    def restored(cls, content: dict[str, Any], strict: bool = True, **changes: Any) -> Self:
+    def from_checkpoint(cls, content: dict[str, Any], strict: bool = True, **changes: Any) -> Self:
         if "model" in content["settings"]:
             parts = ModelParts.of(content["settings"])
             changed = replace(parts.recogniser, arguments={**parts.recogniser.arguments, **changes})
@@ -209,8 +222,7 @@ class Recogniser(LightningModule):
             model = cls(**changes)
         require(isinstance(model, cls), f"The checkpoint holds a {type(model).__name__}, not a {cls.__name__}.")
         assert isinstance(model, cls)
-        settings = {group: node for group, node in content["settings"].items() if group in ("segment", "features")}
-        model.made_for = {key: content[key] for key in stored.ABOUT_INPUT if key in content} | {"settings": settings}
+        model.stored_beside = subset(content, stored.STAGES)
         model.bind(Signature(**content["signature"]))
         restore_state(model, content["fitted"])
         model.on_load_checkpoint(content)

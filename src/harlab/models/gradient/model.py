@@ -149,15 +149,10 @@ class GradientModel(Recogniser):
 
     # Training.
 
-    def augment(self, x: Tensor) -> Tensor:
-        """Vary a training batch at random, before the transforms of the ``augmentation`` group."""
-        return x
-
     def augmented(self, batch: Batch) -> Batch:
         """The batch after every augmentation. They work in its own precision, not in a mixed one."""
         device = batch.x.device.type
         with torch.autocast(device, enabled=False) if torch.is_autocast_enabled(device) else nullcontext():
-            batch = batch.replace(x=self.augment(batch.x))
             for transform in self.transforms:
                 batch = transform(batch)
                 if not isinstance(batch, Batch):
@@ -226,4 +221,4 @@ class GradientModel(Recogniser):
 
 def mean_embeddings(model: GradientModel, examples: Examples) -> np.ndarray:
     """``(n, width)``: the encoder's output, averaged over time."""
-    return model.applied(lambda x, lengths: model.encode(x, lengths).mean(dim=2), examples)
+    return model.map_batches(lambda x, lengths: model.encode(x, lengths).mean(dim=2), examples)

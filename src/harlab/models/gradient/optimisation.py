@@ -25,8 +25,9 @@ def optimisation(
     trainer: Trainer,
 ) -> Any:
     """What ``configure_optimizers`` returns."""
+    given = getattr(make_optimizer, "keywords", {})
     # Under mixed precision, Lightning cannot clip the gradients of a fused optimiser.
-    unfused = trainer.gradient_clip_val and getattr(make_optimizer, "keywords", {}).get("fused")
+    unfused = trainer.gradient_clip_val and given.get("fused")
     try:
         optimizer = make_optimizer(groups, **({"fused": False} if unfused else {}))
         for group in optimizer.param_groups:
@@ -34,7 +35,8 @@ def optimisation(
         if make_schedule is None:
             return optimizer
         if getattr(make_schedule, "func", None) is OneCycleLR:
-            schedule = {"scheduler": _one_cycle(make_schedule, optimizer, trainer), "interval": "step"}
+            own_momentum = "betas" in given or "momentum" in given
+            schedule = {"scheduler": _one_cycle(make_schedule, optimizer, trainer, own_momentum), "interval": "step"}
         else:
             schedule = {"scheduler": make_schedule(optimizer), "monitor": "train/loss"}
     except (TypeError, ValueError) as error:
@@ -43,7 +45,7 @@ def optimisation(
     return {"optimizer": optimizer, "lr_scheduler": schedule}
 
 
-def _one_cycle(make: Any, optimizer: Optimizer, trainer: Trainer) -> LRScheduler:
+def _one_cycle(make: Any, optimizer: Optimizer, trainer: Trainer, own_momentum: bool) -> LRScheduler:
     steps = trainer.estimated_stepping_batches
     require(0 <= steps < math.inf, "one cycle needs an end. Set trainer.max_epochs or +trainer.max_steps")
     steps = max(int(steps), 2)
@@ -54,4 +56,6 @@ def _one_cycle(make: Any, optimizer: Optimizer, trainer: Trainer) -> LRScheduler
     peaks = {}
     if isinstance(peak := make.keywords.get("max_lr"), int | float):
         peaks["max_lr"] = [peak * group.get("lr_share", 1) for group in optimizer.param_groups]
-    return make(optimizer, total_steps=steps, pct_start=warm_up, **peaks)
+    # One cycle also moves the momentum, which would overwrite one that the user chose.
+    keeps = {"cycle_momentum": False} if own_momentum and "cycle_momentum" not in make.keywords else {}
+    return make(optimizer, total_steps=steps, pct_start=warm_up, **peaks, **keeps)
