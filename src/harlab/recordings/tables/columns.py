@@ -20,15 +20,18 @@ _SENSORS = {
     "quat": r"quaternion|rotation ?vector|\b(quat|ori(?= ?[wxyz0-3]$))",
 }
 _LETTERS = {"a": "acc", "la": "linacc", "g": "gyro", "w": "gyro", "m": "mag", "b": "mag", "q": "quat"}
+_SECOND = r"(s(ec(ond)?)?|с|秒)"
+_PER_S = rf"( ?(/|per) ?{_SECOND}|[ .·*]?s ?\^?-1)"
+_PER_S2 = rf"( ?(/|per) ?{_SECOND} ?((\^|\*\*)? ?2|[/*·] ?{_SECOND}|sq(uared)?|[?\ufffd])|[ .·*]?s ?\^? ?-2)"
 _MEASURES = {
-    "m/s2": r"m ?/ ?(s|sec) ?(\^|\*\*)? ?2|m ?/ ?s ?/ ?s|m[ .·]?s ?\^? ?-2|m ?/ ?\(s\^2\)|m_s_?2|mps2|ms2|mss",
-    **{f"{length}/s2": rf"{length} ?/ ?(s|sec) ?(\^|\*\*)? ?2" for length in ("cm", "mm", "ft")},
+    "m/s2": rf"(m|met(er|re)s?|м|米){_PER_S2}|m_s_?2|mps2|ms2|mss",
+    **{f"{length}/s2": length + _PER_S2 for length in ("cm", "mm", "ft")},
     "g/64": r"1 ?/ ?64 ?g|g ?/ ?64",
     "mrad/s": r"mrad ?/ ?s(ec)?",
     "rev/s": r"rev ?/ ?s(ec)?",
     "mdeg/s": r"mdps|mdeg ?/ ?s",
-    "rad/s": r"rad(ian)?s? ?(/|_|per) ?s(ec)?|rad[ .·]?s ?\^?-1|radps|rads",
-    "deg/s": r"(deg(ree)?s?|d|°|o|grad) ?(/|per) ?s(ec(ond)?)?|(deg|°)[ .·]?s ?\^?-1|deg_s|dps|degps",
+    "rad/s": rf"(rad(ian)?s?|рад)({_PER_S}| ?_ ?s(ec)?)|radps|rads",
+    "deg/s": rf"(deg(ree)?s?\.?|[d°o?\ufffd]|grad|град){_PER_S}|deg_s|dps|degps",
     "rpm": r"rpm",
     "counts": r"lsb|counts?|adc|raw",
     "uT": r"[uμ] ?t(esla)?|micro ?tesla",
@@ -88,10 +91,21 @@ def words(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()))
 
 
+def _plain(name: str) -> str:
+    """With one spelling for each symbol, and ``m/(s²)`` as ``m/s2``."""
+    name = unicodedata.normalize("NFKC", name.replace("Â", "").replace("˚", "°")).replace("−", "-").strip()
+    return re.sub(r"/ ?\((s(ec)?(\^?2|[*·]s)?)\)", r"/\1", name, flags=re.IGNORECASE)
+
+
+def _bracketed(name: str) -> list[str]:
+    """What stands in brackets, less a footnote's star."""
+    return [text.strip(" *") for text in re.findall(r"[(\[{]([^()\[\]{}]*)[)\]}]", name)]
+
+
 def split_measure(name: str) -> tuple[str, str | None]:
     """The name without its unit of measure, and that unit."""
-    name = unicodedata.normalize("NFKC", name.replace("Â", "")).replace("−", "-").strip()
-    bracketed = [text.strip().lower() for text in re.findall(r"[(\[{]\s*((?:[^()\[\]{}]|\(s\^2\))*)[)\]}]", name)]
+    name = _plain(name)
+    bracketed = [text.lower() for text in _bracketed(name)]
     bare = re.sub(r"[(\[{].*[)\]}]", " ", name).strip()
     for measure, pattern in _MEASURES.items():
         if any(re.fullmatch(pattern, text) for text in bracketed):

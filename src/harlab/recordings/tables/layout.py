@@ -150,8 +150,8 @@ def _may_be_units(row: list[str]) -> bool:
 
 
 def _with_units(names: list[str], units: list[str]) -> list[str]:
-    units = units + [""] * len(names)
-    return [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in zip(names, units, strict=False)]
+    units = [unit[1:-1] if unit[:1] + unit[-1:] in ("()", "[]") else unit for unit in units] + [""] * len(names)
+    return [f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=False)]
 
 
 def _with_groups(names: list[str], above: list[str]) -> list[str]:
