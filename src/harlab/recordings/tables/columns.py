@@ -48,11 +48,10 @@ _MEASURES = {
     "min": r"min(ute)?s?",
     "s": r"s|sec(ond)?s?|sekunden",
 }
-# In brackets, these say which sensor a column is of. Anything else there is taken for a unit.
-_QUALIFIER = (
-    r"[wxyz]|\d+|left|right|[lr]|wrist|arm|hand|ankle|foot|leg|thigh|shank|hip|waist|back|chest|torso|head|pocket"
-    r"|phone|watch|device|sensor|imu|unit|local|global|world|body|frame|axis|(un)?(cal(ibrated)?|filtered)|smoothed"
-    r"|with|without|incl|including|no|gravity|linear|total|vertical|lateral|forward|ap|ml|a|u|au|arb"
+# In brackets, these are taken for a unit, even if an unknown one. Other text there is a remark, such as a place.
+_LIKE_A_UNIT = (
+    r"[/^%°]|\bper\b|(?<![a-z])([mμunk]?(v|volts?|g|gal|m)|milli\w*|bits?|lsbs?|counts?|digits?|ticks?"
+    r"|m?(deg(rees?)?|rad(ians?)?|[dr]ps)|rev\w*)\b"
 )
 _FILLER = r"axis|axe|achse|value|values|data|sensor|motion|cal|calibrated|total|phone|in|of"
 _NOT_SAMPLES = (
@@ -138,9 +137,7 @@ def interpret(name: str) -> Meaning:
         return meaning
     if ratio := re.fullmatch(r"(.*[xyz])[\s_]+([^\s_]+/[^\s_]+)", bare, re.IGNORECASE):
         return replace(_interpreted(ratio[1], None), unknown_measure=ratio[2])
-    bracketed = re.findall(r"[(\[{]([^()\[\]{}]+)[)\]}]", name)
-    bracketed = [text.replace("°", "degrees").replace("%", "percent") for text in bracketed]  # `words` would drop them
-    strange = [text for text in bracketed if not all(re.fullmatch(_QUALIFIER, word) for word in words(text).split())]
+    strange = [text for text in _bracketed(_plain(name)) if re.search(_LIKE_A_UNIT, text, re.IGNORECASE)]
     return replace(_interpreted(bare, None), unknown_measure=next(iter(strange), None))
 
 

@@ -18,31 +18,39 @@ def calibrate(sensors: list[Sensor], options: ReadOptions) -> None:
     for sensor in sensors:
         if sensor.kind in ("mag", "quat"):
             continue
-        prefix, measures, usual = (
-            ("gyro", TURN_RATES, "deg/s") if sensor.kind == "gyro" else ("acc", ACCELERATIONS, "g")
-        )
+        prefix, measures, usual = _quantity(sensor)
         stated = getattr(options, f"{prefix}_unit")
         if scale := getattr(options, f"{prefix}_scale"):
             require(not stated, f"Give `{prefix}_scale` for counts or `{prefix}_unit` for a unit, not both.")
             sensor.values -= getattr(options, f"{prefix}_zero") or 0
             sensor.values /= scale
-            sensor.measure = usual
+            sensor.measure, sensor.unknown_measure = usual, None
         elif stated:
-            continue
+            sensor.unknown_measure = None
         elif sensor.measure in RARE_MEASURES:
             factor, sensor.measure = RARE_MEASURES[sensor.measure]
             sensor.values *= factor
-        elif strange := sensor.unknown_measure or (
-            sensor.measure not in (*measures, "counts", None) and sensor.measure
-        ):
-            raise HarlabError(
-                f"{sensor.sheet.locate()}: {sensor} are in '{strange}', which harlab does not know as their unit. "
-                f"Set `{prefix}_unit` to one of {', '.join(measures)}, or `{prefix}_scale` to the value for 1 {usual}."
-            )
+        elif sensor.unknown_measure or sensor.measure not in (*measures, "counts", None):
+            sensor.measure, sensor.unknown_measure = None, sensor.unknown_measure or sensor.measure
         elif sensor.kind == "gyro":
             _check_turn_rate(sensor, beside_counts=bool(options.acc_scale))
         else:
             _check_acceleration(sensor)
+
+
+def _quantity(sensor: Sensor) -> tuple[str, dict[str, float], str]:
+    """How its options begin, its units, and the one that a scale refers to."""
+    return ("gyro", TURN_RATES, "deg/s") if sensor.kind == "gyro" else ("acc", ACCELERATIONS, "g")
+
+
+def refuse_unknown_unit(sensor: Sensor) -> None:
+    """For where the samples have not shown the unit."""
+    prefix, measures, usual = _quantity(sensor)
+    require(
+        not sensor.unknown_measure,
+        f"{sensor.sheet.locate()}: {sensor} are in '{sensor.unknown_measure}', which harlab does not know as their "
+        f"unit. Set `{prefix}_unit` to one of {', '.join(measures)}, or `{prefix}_scale` to the value for 1 {usual}.",
+    )
 
 
 def _some(sensor: Sensor) -> np.ndarray:

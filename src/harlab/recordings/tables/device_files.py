@@ -150,7 +150,7 @@ class Export:
                 f"{name}: {min(spans, key=spans.__getitem__)} lasts only {shortest:.0f} s of {longest:.0f} s, "
                 "and the others were cut to it. To keep them, mark it `ignore` in `files` or `columns`."
             )
-        totals = [s for s, verdict in self.verdicts.items() if verdict.kind == "acc" and verdict.basis == GRAVITY_BASIS]
+        totals = [s for s, verdict in self.verdicts.items() if verdict.kind == "acc" and GRAVITY_BASIS in verdict.basis]
         for rows in vectors(recording.channel_names, "acc").values() if is_part and totals else ():
             size = np.median(np.linalg.norm(recording.signal[rows, :5000], axis=0)) / STANDARD_GRAVITY
             require(

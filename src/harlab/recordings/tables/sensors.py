@@ -55,6 +55,11 @@ class Sensor:
     def times_s(self) -> np.ndarray:
         return self.clock.seconds
 
+    @property
+    def custom(self) -> str | None:
+        """The unit that its device writes, if the columns state none."""
+        return None if self.measure or self.unknown_measure else self.sheet.device.measures.get(self.kind or "")
+
     def __str__(self) -> str:
         return listing(self.sheet.names[column] for column in self.columns)
 
@@ -159,17 +164,18 @@ class SensorFile:
 
     def _find_sensors(self, any_axes: bool) -> list[Sensor]:
         groups: dict[tuple, list[dict[str, int]]] = defaultdict(lambda: [{}])
+        unknown: dict[int, str | None] = {}
         for column in range(len(self.sheet.names)):
             if (meaning := self._meaning(column, any_axes)) and meaning.axis:
-                alike = groups[
-                    meaning.sensor, meaning.rest, meaning.measure, meaning.canonical, meaning.unknown_measure
-                ]
+                unknown[column] = meaning.unknown_measure
+                alike = groups[meaning.sensor, meaning.rest, meaning.measure, meaning.canonical]
                 if meaning.axis in alike[-1]:
                     alike.append({})
                 alike[-1][meaning.axis] = column
         sensors, partial = [], []
-        for (named, unit, measure, canonical, strange), alike in groups.items():
+        for (named, unit, measure, canonical), alike in groups.items():
             for axes in alike:
+                strange = next(filter(None, map(unknown.get, axes.values())), None)
                 sensor = Sensor(named, unit, measure, canonical, list(axes.values()), self.file, self.sheet, strange)
                 self._complete(sensor, "w" in axes)
                 if set(axes) == set(order := AXES.get(sensor.kind or "", "xyz")):

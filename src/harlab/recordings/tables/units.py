@@ -1,12 +1,12 @@
 """Settling each sensor's kind and unit of measure, by physical evidence where the file is silent."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from harlab.errors import HarlabError
-from harlab.recordings.tables.counts import are_whole_numbers, calibrate
+from harlab.recordings.tables.counts import are_whole_numbers, calibrate, refuse_unknown_unit
 from harlab.recordings.tables.options import ACCELERATIONS, FIELDS, TURN_RATES, ReadOptions
 from harlab.recordings.tables.sensors import Sensor
 from harlab.signal.gravity import STANDARD_GRAVITY
@@ -58,6 +58,9 @@ def settle(sensors: list[Sensor], options: ReadOptions) -> dict[Sensor, Verdict]
             verdicts[sensor] = Verdict("gravity", sizes[sensor].gravity_in, "its length is that of gravity")
         else:
             verdicts[sensor] = _acceleration(sensor, sizes[sensor], options, verdicts)
+        if sensor.unknown_measure and sensor in sizes:
+            basis = f"{verdicts[sensor].basis}, but harlab does not know their '{sensor.unknown_measure}' as a unit"
+            verdicts[sensor] = replace(verdicts[sensor], basis=basis, certainty="assumed")
     return {sensor: verdicts[sensor] for sensor in sensors}
 
 
@@ -100,8 +103,7 @@ class _Size:
         self.slow = float(np.median(slow))
         self.movement = max(float(np.sqrt(values.var(axis=1).sum())) for _, values in parts)
         self.seconds = len(slow)
-        convention = None if sensor.measure else sensor.sheet.device.measures.get(sensor.kind or "")
-        possible = [convention] if convention and convention in ACCELERATIONS else list(ACCELERATIONS)
+        possible = [sensor.custom] if sensor.custom and sensor.custom in ACCELERATIONS else list(ACCELERATIONS)
         fits = [measure for measure in possible if self._holds_gravity(ACCELERATIONS[measure] / STANDARD_GRAVITY)]
         self.gravity_in = fits[0] if fits else None
         self.is_gravity_alone = bool(fits) and np.ptp(np.quantile(lengths, [0.05, 0.95])) < 0.01 * self.length
@@ -132,6 +134,8 @@ def _acceleration(sensor: Sensor, size: _Size, options: ReadOptions, settled: di
             f"{place}: `acc_unit` says {stated}, but the samples have the size of gravity in {size.gravity_in}. "
             "Remove `acc_unit`, or confirm it by setting `gravity`."
         )
+    if measure is None:
+        refuse_unknown_unit(sensor)
     if measure is None and sensor.by_name:
         basis = "no gravity shows its unit; if it is in g, or its gravity was removed, set `acc_unit` and `gravity`"
         return Verdict("linacc" if linear else "acc", "m/s2", basis, "assumed")
@@ -165,7 +169,7 @@ def _device_basis(sensor: Sensor) -> str:
 
 def _by_convention(sensor: Sensor, settled: dict[Sensor, Verdict]) -> tuple[str | None, str]:
     """The unit of acceleration without gravity, from what comes with it."""
-    convention = sensor.sheet.device.measures.get(sensor.kind or "")
+    convention = sensor.custom
     for other, verdict in sorted(settled.items(), key=lambda pair: pair[0].file is not sensor.file):
         if verdict.kind == "gravity" and verdict.measure and (other.file is sensor.file or not convention):
             return verdict.measure, "the unit of the gravity beside it"
@@ -184,6 +188,10 @@ def _turn_rate(
 ) -> Verdict:
     if stated := options.gyro_unit or (sensor.measure if sensor.measure in TURN_RATES else None):
         return Verdict("gyro", stated, "as stated")
+    by_tilt = _by_tilt(sensor, settled)
+    if sensor.unknown_measure and by_tilt:
+        return by_tilt
+    refuse_unknown_unit(sensor)
     peak = max(np.quantile(abs(values), 0.998, method="lower") for _, values in _stretches(sensor))
     convention = sensor.sheet.device.measures.get("gyro")
     if convention and (convention != "rad/s" or peak <= _FASTEST_RAD_S):
@@ -192,18 +200,24 @@ def _turn_rate(
         return Verdict("gyro", "deg/s", "if these whole numbers are a converter's counts, set `gyro_scale`", "assumed")
     if peak > _FASTEST_RAD_S:
         return Verdict("gyro", "deg/s", "it goes beyond any gyroscope's range in rad/s", "measured")
-    for total, verdict in settled.items():
-        if verdict.kind in ("acc", "gravity") and total.unit == sensor.unit and (slope := _tilt_slope(total, sensor)):
-            for measure in ("rad/s", "deg/s"):
-                if 0.4 < slope / TURN_RATES[measure] < 2.5:
-                    certainty = "stated" if measure == "rad/s" else "measured"
-                    return Verdict("gyro", measure, "it matches how fast gravity turns", certainty)
+    if by_tilt:
+        return by_tilt
     beside = [
         sizes[s].movement * v.to_si for s, v in settled.items() if v.kind in ("acc", "linacc") and s.unit == sensor.unit
     ]
     if max(beside, default=0) > _LIVELY_M_S2 and peak < _SLOWEST_LIVELY_DEG_S:
         return Verdict("gyro", "rad/s", "in deg/s it would be too still for this much acceleration")
     return Verdict("gyro", "rad/s", "its size fits that; if it is in deg/s, set `gyro_unit`", "assumed")
+
+
+def _by_tilt(sensor: Sensor, settled: dict[Sensor, Verdict]) -> Verdict | None:
+    for total, verdict in settled.items():
+        if verdict.kind in ("acc", "gravity") and total.unit == sensor.unit and (slope := _tilt_slope(total, sensor)):
+            for measure in ("rad/s", "deg/s"):
+                if 0.4 < slope / TURN_RATES[measure] < 2.5:
+                    certainty = "stated" if measure == "rad/s" else "measured"
+                    return Verdict("gyro", measure, "it matches how fast gravity turns", certainty)
+    return None
 
 
 def _together(a: Sensor, b: Sensor) -> tuple[np.ndarray, np.ndarray]:
