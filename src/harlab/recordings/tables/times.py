@@ -52,8 +52,6 @@ def _unit(
     stated = split_measure(name)[1] or split_measure(f"_ {name.replace('_', ' ').split(' ')[0]}")[1]
     if unit := options.time_unit or (stated if stated in SECONDS else None):
         return SECONDS[unit], f"in {unit}, as stated"
-    if tick_hz := sheet.device.tick_hz.get(squashed(name)):
-        return 1 / tick_hz, f"in {sheet.device.name}'s ticks of 1/{tick_hz:,.0f} s"
     head = values[:20_000][np.isfinite(values[:20_000])]
     steps = np.diff(head)
     steps = steps[np.isfinite(steps)]
@@ -64,6 +62,9 @@ def _unit(
         )
     tick = float(np.median(steps[steps > 0]))
     step = tick * (steps != 0).mean()
+    tick_hz = sheet.device.tick_hz.get(squashed(name))
+    if tick_hz and (not rate_hz or 0.1 < tick_hz / step / rate_hz < 10):
+        return 1 / tick_hz, f"in {sheet.device.name}'s ticks of 1/{tick_hz:,.0f} s"
     if rate_hz and step == 1:
         return 1 / rate_hz, f"a count of samples at {rate_hz:g} Hz"
     units = {unit: SECONDS[unit] for unit in ("s", "ms", "us", "ns")}

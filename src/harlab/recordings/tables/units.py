@@ -103,12 +103,18 @@ class _Size:
         self.slow = float(np.median(slow))
         self.movement = max(float(np.sqrt(values.var(axis=1).sum())) for _, values in parts)
         self.seconds = len(slow)
-        possible = [sensor.custom] if sensor.custom and sensor.custom in ACCELERATIONS else list(ACCELERATIONS)
-        fits = [measure for measure in possible if self._holds_gravity(ACCELERATIONS[measure] / STANDARD_GRAVITY)]
+        fits = [
+            measure
+            for measure, to_si in ACCELERATIONS.items()
+            if self._holds_gravity(to_si / STANDARD_GRAVITY, plainly=sensor.custom not in (None, measure))
+        ]
         self.gravity_in = fits[0] if fits else None
         self.is_gravity_alone = bool(fits) and np.ptp(np.quantile(lengths, [0.05, 0.95])) < 0.01 * self.length
 
-    def _holds_gravity(self, to_g: float) -> bool:
+    def _holds_gravity(self, to_g: float, plainly: bool) -> bool:
+        """It must do so ``plainly`` to overrule a device's custom, since other programs use the same column names."""
+        if plainly:
+            return abs(self.slow * to_g - 1) < 0.05 and self.slow > 0.9 * self.length and self.seconds >= _STEADY_S
         return 0.6 < self.slow * to_g < 1.4 and 0.75 < self.length * to_g < 2.2 and self.slow > 0.55 * self.length
 
 
