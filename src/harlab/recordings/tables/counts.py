@@ -15,6 +15,7 @@ _FASTEST_DEG_S = 4000
 
 def calibrate(sensors: list[Sensor], options: ReadOptions) -> None:
     """Bring each sensor's values into a usual unit, in place, or refuse them by name."""
+    has_gravity = any(sensor.kind in ("acc", "gravity") for sensor in sensors)
     for sensor in sensors:
         if sensor.kind in ("mag", "quat"):
             continue
@@ -34,7 +35,7 @@ def calibrate(sensors: list[Sensor], options: ReadOptions) -> None:
             sensor.measure, sensor.unknown_measure = None, sensor.unknown_measure or sensor.measure
         elif sensor.kind == "gyro":
             _check_turn_rate(sensor, beside_counts=bool(options.acc_scale))
-        else:
+        elif sensor.kind != "linacc" or sensor.measure or not has_gravity:  # if not, gravity gives its unit
             _check_acceleration(sensor)
 
 
@@ -68,7 +69,8 @@ def _check_acceleration(sensor: Sensor) -> None:
     place, whole = sensor.sheet.locate(), are_whole_numbers(sensor)
     length = float(np.median(np.linalg.norm(values, axis=0)))
     steps = np.diff(sensor.times_s[:1000])
-    if whole and values.min() >= 0 and len(steps := steps[steps > 0]) and steps.min() >= 1:
+    is_slow = len(steps := steps[steps > 0]) and steps.min() >= 1
+    if whole and values.min() >= 0 and is_slow and sensor.measure not in ACCELERATIONS:
         raise HarlabError(f"{place}: in {sensor}, {ACTIVITY_COUNTS}")
     if sensor.measure in ACCELERATIONS:
         counts = length * ACCELERATIONS[sensor.measure] > _MOST_G * STANDARD_GRAVITY and whole

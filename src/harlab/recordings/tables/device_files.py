@@ -15,7 +15,7 @@ from harlab.recordings.files import File
 from harlab.recordings.recording import Recording
 from harlab.recordings.tables.clocks import Clock
 from harlab.recordings.tables.columns import named_sensor, words
-from harlab.recordings.tables.layout import NoTableError
+from harlab.recordings.tables.layout import NoSignalError, NoTableError
 from harlab.recordings.tables.opening import PLAIN_TABLE, may_hold_motion, tables_in
 from harlab.recordings.tables.options import ReadOptions
 from harlab.recordings.tables.platforms import has_ios_sign, rows_are_ios
@@ -167,14 +167,18 @@ def repair_notes(repairs: Mapping[str, int]) -> list[str]:
 
 
 def _opened(files: list[File], options: ReadOptions, texts: TextColumns | None) -> list[SensorFile]:
-    opened = []
+    opened, refusals = [], []
     for file in files:
         try:
             if stated_for(file, options) != "ignore" and _has_content(file):
                 opened.append(SensorFile(file, options, texts))
+        except NoSignalError as error:
+            refusals.append(error)
         except NoTableError:
             if named_sensor(file.stem) in MAIN_SENSORS:
                 raise
+    if refusals and not opened:
+        raise refusals[0]
     return opened
 
 

@@ -28,7 +28,7 @@ class Device:
         measures: The unit of each sensor whose columns state none.
         tick_hz: How fast each of its counting time columns runs.
         platform: ``ios`` if it gives acceleration with iOS's sign.
-        refusal: Why its files cannot be used.
+        refusal: Why its files cannot be used, if they hold no sensor's axes.
     """
 
     name: str

@@ -21,6 +21,10 @@ class NoTableError(HarlabError):
     """The file holds nothing of the kind that was sought."""
 
 
+class NoSignalError(HarlabError):
+    """The table gives no signal. Beside one that does, it is passed over."""
+
+
 @dataclass(frozen=True)
 class Layout:
     """Where the table is in a text file, and how it is written.

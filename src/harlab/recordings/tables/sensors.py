@@ -16,7 +16,7 @@ from harlab.recordings.files import File
 from harlab.recordings.tables import times
 from harlab.recordings.tables.clocks import Clock, Clocks
 from harlab.recordings.tables.columns import Meaning, find_column, interpret, is_time, named_sensor, words
-from harlab.recordings.tables.layout import NoTableError
+from harlab.recordings.tables.layout import NoSignalError, NoTableError
 from harlab.recordings.tables.opening import open_sheet
 from harlab.recordings.tables.options import SENSOR_OF_MEASURE, ReadOptions
 from harlab.recordings.tables.platforms import PLATFORM_NAMES
@@ -85,6 +85,8 @@ class SensorFile:
         self._stated = self._stated_columns()
         self._bare = self._unnamed_axes() if alone else {}
         self.sensors = self._find_sensors(any_axes=False) or (self._find_sensors(any_axes=True) if alone else [])
+        if not self.sensors and sheet.device.refusal:
+            raise NoSignalError(f"{sheet.locate()}: {sheet.device.refusal}")
         if not self.sensors:
             raise NoTableError(
                 f"{sheet.locate()}: no motion sensor among the columns {listing(sheet.names, 8)}. "
@@ -121,7 +123,8 @@ class SensorFile:
                     parts[key].append(cells[column].str.strip_chars().cast(pl.Categorical))
                 advance(share)
         n_rows = spools[self.sensors[0]].n_rows
-        require(n_rows > 1, f"{sheet.locate()}: there are fewer than two complete samples. Export it again.")
+        if n_rows < 2:
+            raise NoSignalError(f"{sheet.locate()}: there are fewer than two complete samples. Export it again.")
         self.texts = {key: pl.concat(own) for key, own in parts.items()}
         assigned = clocks.assign([(sensor.kind, sensor.columns[0]) for sensor in self.sensors], n_rows)
         for sensor, clock in zip(self.sensors, assigned, strict=True):

@@ -8,10 +8,18 @@ from itertools import chain, islice, pairwise
 
 import polars as pl
 
-from harlab.errors import HarlabError, collected_notes, require
+from harlab.errors import HarlabError, collected_notes
 from harlab.recordings.files import File
 from harlab.recordings.tables.devices import identify
-from harlab.recordings.tables.layout import HeaderScore, Layout, NoTableError, find_layout, is_number, stated_in
+from harlab.recordings.tables.layout import (
+    HeaderScore,
+    Layout,
+    NoSignalError,
+    NoTableError,
+    find_layout,
+    is_number,
+    stated_in,
+)
 from harlab.recordings.tables.options import ReadOptions
 from harlab.recordings.tables.sheet import Cells, Sheet, Types
 from harlab.recordings.text import utf8_blocks
@@ -29,7 +37,8 @@ class TextSheet(Sheet):
         self._texts = utf8_blocks(file, options.encoding)
         self._head, encoding = next(self._texts)
         known = identify([], stated_in(self._head), [])[0]  # a preamble can refuse what is not even a table
-        require(not known.refusal, f"{self.place}: {known.refusal}")
+        if known.refusal:
+            raise NoSignalError(f"{self.place}: {known.refusal}")
         layout = find_layout(self._head, self.place, options, score)
         self.device, stated = identify(layout.names, layout.preamble, [] if layout.header_line else layout.sample[:4])
         if n_rows := len(self.device.first_rows):
@@ -38,7 +47,6 @@ class TextSheet(Sheet):
         self._first_rows: list[int] = []  # of each block that has been read
         self.names, self.preamble = layout.names, layout.preamble
         self.has_header = bool(layout.header_line or n_rows)
-        require(not self.device.refusal, f"{self.locate()}: {self.device.refusal}")
         if not layout.sample:
             raise NoTableError(f"{self.locate()}: there is a header but no samples. Export it again.")
         separators = _SEPARATOR_NAMES.get(layout.separator, f"'{layout.separator}'")
