@@ -17,7 +17,7 @@ from harlab.recordings.tables.sheet import Sheet
 _EPOCH = "1970-01-01"
 _CLOCK = (
     r"(?i)^(?<before>.*?)T?(?<a>\d{1,2}):(?<b>\d\d)(?::(?<c>\d+))?(?:(?<mark>[.,:])(?<part>\d+(?:e-\d+)?))?"
-    r"\s*(?:(?<half>[ap])(?:\.?m)?\b\.?)?"
+    r"\s*(?:(?<half>[ap])(?:\.?m)?(?:\b|[_Z])\.?)?"
     r"\s*(?:Z|UTC|GMT)?(?:(?<sign>[-+])(?<zone_h>\d\d):?(?<zone_m>\d\d)?)?(?<after>.*)$"
 )
 _ZONE_NAME = r"\[[^\]]*\]|\([^)]*\)|\b[A-Za-z]+/[A-Za-z_/+-]+|\b([A-Z]{1,3}[SDE]?T|MES?Z|MSK|UTC)\s*$"

@@ -32,9 +32,14 @@ def tables_in(file: File, encoding: str | None) -> list[File]:
     """Each table of a workbook or of JSON as a CSV file in memory, named after it. Any other file is its own."""
     if _WORKBOOK.search(file.name):
         return workbook_tables(file)
-    if _JSON.search(file.name) or re.match(rb'\s*(\[\s*)?\{\s*"', file.read(64)):
+    if _JSON.search(file.name) or _is_json(file.read(1 << 14)):
         return json_tables(file, encoding)
     return [file]
+
+
+def _is_json(head: bytes) -> bool:
+    """It is not if other text follows an object, which is then a table's preamble."""
+    return bool(re.match(rb'\s*(\[\s*)?\{\s*"', head)) and not re.search(rb"\}[ \t\r]*\n\s*[^\s{}\[\],]", head)
 
 
 def open_sheet(file: File, options: ReadOptions, score: HeaderScore) -> Sheet:

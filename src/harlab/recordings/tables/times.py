@@ -96,11 +96,12 @@ def _unwrap(ticks: np.ndarray) -> int:
     """A device's counter starts again when its bits are full. Adds those turns in place, and gives their number."""
     falls = steps_where(ticks, lambda steps: steps < 0)
     head = np.diff(ticks[:2000])
-    if not len(falls) or not (head > 0).any() or (head[np.isfinite(head)] % 1).any():
+    if not len(falls) or not (head > 0).any():
         return 0
+    widths = (24, 32) if (head[np.isfinite(head)] % 1).any() else (8, 12, 16, 20, 24, 28, 31, 32)
     usual, drops = np.median(head[head > 0]), ticks[falls] - ticks[falls + 1]
     after = ticks[np.minimum(falls + 2, len(ticks) - 1)]
-    for turn in (2.0**bits for bits in (8, 12, 16, 20, 24, 28, 31, 32)):
+    for turn in (2.0**bits for bits in widths):
         # A wrap is one usual step, or a short gap, short of a whole turn; and the count goes on from there.
         wraps = falls[
             (drops < turn) & (turn - drops <= max(2.5 * usual, 0.01 * turn)) & (after < ticks[falls] - turn / 2)
