@@ -19,7 +19,8 @@ READINGS = {
     "clock": "as times of day on the file's own clock",
     "hours": "as hours and minutes since the start of the file",
 }
-_TIME = re.compile(r"(\d{1,3}):(\d\d?(?:[.,]\d+)?)(?::(\d\d?(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
+_PART = r"(\d{1,3}(?:[.,]\d*)?)"
+_TIME = re.compile(rf"['+]?(\d{{1,6}}):{_PART}(?::{_PART})?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
 _SINCE_1970 = 6e8
 
 Span = tuple[float, float]
@@ -64,7 +65,7 @@ class Diary:
         cells = [cell for entry in entries for cell in (entry.start, entry.end, entry.duration)]
         times = [match for cell in cells if (match := _TIME.fullmatch(cell))]
         clocked = any(match[4] for match in times) or any(
-            entry.date and _TIME.fullmatch(entry.start) for entry in entries
+            entry.date and self._is_on_clock(cell) for entry in entries for cell in (entry.start, entry.end)
         )
         possible = ["clock"] if clocked and self.recording.clock else ["elapsed"]
         if times and self.recording.clock and "clock" not in possible:
@@ -81,6 +82,11 @@ class Diary:
         if not readings:
             raise errors[0]
         return self._chosen(readings, entries[0], stated)
+
+    def _is_on_clock(self, cell: str) -> bool:
+        """Whether the cell is a time of day that the recording covers. If not, a date beside it is mere metadata."""
+        time, clock = _TIME.fullmatch(cell), self.recording.clock
+        return bool(time and clock and (_seconds(time, True) - clock[0][1]) % DAY_S <= self.end_s)
 
     def _chosen(self, readings: dict[str, list[Span]], first: Entry, stated: str | None) -> list[Span]:
         name, *others = readings

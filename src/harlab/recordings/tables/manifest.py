@@ -76,7 +76,7 @@ def read_manifest(file: File, encoding: str | None, labels: Spellings) -> list[R
             f"{file.location}, line {layout.header_line}: {listing(doubtful)} look like an interval. "
             "Give it in seconds as start_s and end_s, or rename them if they are metadata.",
         )
-    if doubtful := [names[c] for key, c in others.items() if re.match("dur|length", key)]:
+    if doubtful := [names[c] for key, c in others.items() if re.match("dur(?!ing)|length(?!_[cm]?m$)", key)]:
         require(
             "start_s" not in columns or {"end_s", "duration"} & set(columns),
             f"{file.location}, line {layout.header_line}: give {doubtful[0]} in seconds as duration, or give end_s.",
