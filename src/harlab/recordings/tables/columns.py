@@ -20,7 +20,7 @@ _SENSORS = {
     "quat": r"quaternion|rotation ?vector|\b(quat|ori(?= ?[wxyz0-3]$))",
 }
 _LETTERS = {"a": "acc", "la": "linacc", "g": "gyro", "w": "gyro", "m": "mag", "b": "mag", "q": "quat"}
-_SECOND = r"(s(ec(ond)?)?|с|秒)"
+_SECOND = r"(s(ec(ond)?)?|с|秒)"  # noqa: RUF001 (Russian)
 _PER_S = rf"( ?(/|per) ?{_SECOND}|[ .·*]?s ?\^?-1)"
 _PER_S2 = rf"( ?(/|per) ?{_SECOND} ?((\^|\*\*)? ?2|[/*·] ?{_SECOND}|sq(uared)?|[?\ufffd])|[ .·*]?s ?\^? ?-2)"
 _MEASURES = {
@@ -40,7 +40,7 @@ _MEASURES = {
     "T": r"tesla",
     "mgauss": r"m(illi)?gauss",
     "gauss": r"gauss",
-    "mg": r"mg|milli-?g",
+    "mg": r"mg|(milli|0[.,]001|1/1000)[- ]?g",
     "g": r"g|g's|gs",
     "ns": r"ns|nanos?(ec(ond)?s?)?",
     "us": r"[uμ]s(ec)?|micros?(ec(ond)?s?)?",
@@ -50,7 +50,7 @@ _MEASURES = {
 }
 # In brackets, these are taken for a unit, even if an unknown one. Other text there is a remark, such as a place.
 _LIKE_A_UNIT = (
-    r"[/^%°]|\bper\b|(?<![a-z])([mμunk]?(v|volts?|g|gal|m)|milli\w*|bits?|lsbs?|counts?|digits?|ticks?"
+    r"[/^%°]|\bper\b|(?<![a-z])([mμunk]?(v|volts?|g|gal|m)|milli\w*|adc|bits?|lsbs?|counts?|digits?|ticks?"
     r"|m?(deg(rees?)?|rad(ians?)?|[dr]ps)|rev\w*)\b"
 )
 _FILLER = r"axis|axe|achse|value|values|data|sensor|motion|cal|calibrated|total|phone|in|of"

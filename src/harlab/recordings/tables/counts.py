@@ -33,6 +33,8 @@ def calibrate(sensors: list[Sensor], options: ReadOptions) -> None:
             sensor.values *= factor
         elif sensor.unknown_measure or sensor.measure not in (*measures, "counts", None):
             sensor.measure, sensor.unknown_measure = None, sensor.unknown_measure or sensor.measure
+            if sensor.kind != "gyro" and are_whole_numbers(sensor):  # counts may have the size of gravity in mg
+                refuse_unknown_unit(sensor)
         elif sensor.kind == "gyro":
             _check_turn_rate(sensor, beside_counts=bool(options.acc_scale))
         elif sensor.kind != "linacc" or sensor.measure or not has_gravity:  # if not, gravity gives its unit

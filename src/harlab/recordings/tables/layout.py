@@ -150,7 +150,9 @@ def _header_index(
 
 def _may_be_units(row: list[str]) -> bool:
     """The only digit in a row of units is the 2 of m/s²."""
-    return not any(character.isdigit() for character in "".join(row).replace("2", "")) and not any(map(is_number, row))
+    return not any(character.isdecimal() for character in "".join(row).replace("2", "")) and not any(
+        map(is_number, row)
+    )
 
 
 def _with_units(names: list[str], units: list[str]) -> list[str]:

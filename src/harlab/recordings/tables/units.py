@@ -1,5 +1,6 @@
 """Settling each sensor's kind and unit of measure, by physical evidence where the file is silent."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -17,6 +18,10 @@ _SPAN_S = 0.25
 _STEADY_S = 3  # no body keeps up an acceleration of 1 g for this long
 _LIVELY_M_S2 = 1.0
 _SLOWEST_LIVELY_DEG_S = 20.0  # a body that accelerates that much also turns faster than this
+_LOOSE_TURN_RATES = {  # the angle alone, or the sensor's range
+    "deg/s": r"deg(rees?)?|°|(±|\+/-)? ?(125|250|500|[124]000) ?(dps|°/s|deg/s)",
+    "rad/s": r"rad(ians?)?|1/s",
+}
 GRAVITY_BASIS = "the size of gravity shows it"
 
 
@@ -197,6 +202,9 @@ def _turn_rate(
     by_tilt = _by_tilt(sensor, settled)
     if sensor.unknown_measure and by_tilt:
         return by_tilt
+    for measure, pattern in _LOOSE_TURN_RATES.items():
+        if re.fullmatch(pattern, sensor.unknown_measure or "", re.IGNORECASE):
+            return Verdict("gyro", measure, "the name suggests it")
     refuse_unknown_unit(sensor)
     peak = max(np.quantile(abs(values), 0.998, method="lower") for _, values in _stretches(sensor))
     convention = sensor.sheet.device.measures.get("gyro")
