@@ -7,6 +7,7 @@ null: then ``OTHER`` needs a value for it.
 import warnings
 from functools import cache
 
+import numpy as np
 import pytest
 
 import harlab
@@ -18,7 +19,7 @@ from harlab.runs.fitting import fit
 from harlab.runs.settings import TrainSettings, flatten
 from harlab.runs.study import Study
 
-from generated import write_table
+from generated import RATE_HZ, SIX, csv_text, movement, write_table
 
 TRAINING = "batch_size balanced_sampling at_least early_stopping init_lr_share freeze unlabelled"
 FEW = "at_least.epochs=2 at_least.steps=0 batch_size=16"
@@ -39,7 +40,7 @@ CASES = {
     "model=sax_motifs": "model",
 }
 OTHER = {
-    **{"activation": "tanh", "scaling": "minmax", "axis": "z", "distance": "soft", "metric": "sax_dtw"},
+    **{"activation": "tanh", "scaling": "minmax", "axis": "z", "distance": "independent", "metric": "sax_dtw"},
     **{"pose": "quaternions", "sequences": "clustered", "cost": "paper", "evidence": "histogram", "unit": "arm"},
     **{"pca": 3, "smote": 2, "selection_alpha": 0.5, "band": 0, "barycentres": 1, "init_lr_share": 0.5},
     **{
@@ -50,7 +51,15 @@ OTHER = {
         "stop_share": 0.5,
         "longest_s": 0.6,
     },
-    **{"neighbourhood_s": 2.0, "height": 2.0, "drop": 4.0, "tumbled": 0.9, "epochs": 3, "steps": 9},
+    **{
+        "neighbourhood_s": 2.0,
+        "height": 2.0,
+        "drop": 4.0,
+        "tumbled": 0.9,
+        "epochs": 3,
+        "steps": 30,
+        "segment.steps": 1,
+    },
 }
 SAME_RESULT = ("_target_", "_partial_", "name", "fused")  # the first two are other parts, and `fused` only saves time
 
@@ -59,8 +68,8 @@ def other_value(key, value):
     name = key.rpartition(".")[2]
     if name == "matching":
         return "skip" if value == "dense" else "dense"
-    if name in OTHER:
-        return OTHER[name]
+    if key in OTHER or name in OTHER:
+        return OTHER.get(key, OTHER.get(name))
     if isinstance(value, list):
         return str([2 * value[0] or 0.1, *value[1:]]).replace(" ", "")
     assert isinstance(value, int | float), f"Add a value for {key} to OTHER."
@@ -71,7 +80,13 @@ def other_value(key, value):
 
 @pytest.fixture(scope="module")
 def data(tmp_path_factory):
-    return "data=table", f"data.root={write_table(tmp_path_factory.mktemp('small'), takes=1, seconds=9)}"
+    """Classes of unequal size that are hard to tell apart, so that any change shows in the scores."""
+    root, rng = write_table(tmp_path_factory.mktemp("small"), takes=1), np.random.default_rng(0)
+    for path in sorted(root.glob("s?_*.csv")):
+        times = np.arange(rng.integers(6, 14) * RATE_HZ) / RATE_HZ
+        signal = movement(times) + rng.normal(0, 1, (6, len(times))) + rng.normal(0, 0.3, (6, 1))
+        path.write_text(csv_text(["time_s", *SIX], times, *signal))
+    return "data=table", f"data.root={root}"
 
 
 @pytest.fixture(scope="module")

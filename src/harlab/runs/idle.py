@@ -52,6 +52,8 @@ def idle_in_training(config: Config, parts: Mapping[str, Any], channel_names: Se
     for key, heir in (_PASSED_ON | _PASSED_ON_BY_MODEL.get(kind, {})).items():
         if values.get(key) != values.get(heir):
             yield key, f"it only sets {heir}, which the chosen {heir.partition('.')[0]} does not take from it"
+    if config["init"] is None:
+        yield "init_lr_share", "there is no init"
     if by_gradient:
         yield from _idle_in_descent(config, values)
         yield from _idle_in_network(config, values)
@@ -78,9 +80,7 @@ def _idle_in_descent(config: Config, values: dict[str, Any]) -> Idle:
 
 
 def _idle_in_network(config: Config, values: dict[str, Any]) -> Idle:
-    if config["init"] is None:
-        yield "init_lr_share", "there is no init"
-    else:
+    if config["init"] is not None:
         for key in ("encoder", "model.widths", "model.size", "model.width", "model.embedding"):
             yield key, "the encoder is that of init"
         if config["freeze"]:
