@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import closing
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -11,6 +12,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from forking import TIMEOUT_S, Forks
 from generated import write_table
 
 ROOT = Path(__file__).parents[1]
@@ -143,19 +145,32 @@ def mlp_run(train):
     return train(figures=True)
 
 
-@pytest.fixture
-def command(tmp_path):
-    """Run a script as a user would, from an empty folder."""
+@pytest.fixture(scope="session")
+def forks(tmp_path_factory):
+    with closing(Forks(tmp_path_factory.mktemp("forks"))) as found:
+        yield found
 
-    def run(script, *arguments, fails=False):
-        done = subprocess.run(
-            [sys.executable, ROOT / script, *map(str, arguments)],
-            cwd=tmp_path,
-            capture_output=True,
-            text=True,
-            stdin=subprocess.DEVNULL,
-            timeout=600,
-        )
+
+@pytest.fixture
+def command(tmp_path, forks):
+    """Run a script as a user would, from an empty folder.
+
+    ``fresh`` starts a new interpreter, for a test of what is imported, or of what the imports read or print.
+    """
+
+    def run(script, *arguments, fails=False, fresh=False):
+        arguments = [str(ROOT / script), *map(str, arguments)]
+        if fresh or sys.platform != "linux":  # elsewhere, system libraries do not survive a fork
+            done = subprocess.run(
+                [sys.executable, *arguments],
+                cwd=tmp_path,
+                capture_output=True,
+                text=True,
+                stdin=subprocess.DEVNULL,
+                timeout=TIMEOUT_S,
+            )
+        else:
+            done = forks.run(arguments, tmp_path)
         assert bool(done.returncode) == fails, done.stdout + done.stderr
         assert "Traceback" not in done.stdout + done.stderr
         return done

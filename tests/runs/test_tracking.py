@@ -33,7 +33,7 @@ def headers(folder):
 
 
 def test_without_a_login_each_fold_and_the_summary_are_logged_offline(command, table, tmp_path):
-    done = command("train.py", "data=table", f"data.root={table}", "trainer.max_epochs=3", "run_dir=out")
+    done = command("train.py", "data=table", f"data.root={table}", "trainer.max_epochs=3", "run_dir=out", fresh=True)
     assert "wandb sync out/wandb/offline-run-*" in done.stdout
     assert not done.stderr
     runs = {}
