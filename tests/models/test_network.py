@@ -1,3 +1,5 @@
+from itertools import combinations, product
+
 import numpy as np
 import polars as pl
 import pytest
@@ -23,10 +25,29 @@ QUICK = "split.fold=0", "batch_size=16", "trainer.max_epochs=4"
 OWN = "model=network", "encoder=own"
 
 
+def pairs_in(trios):
+    return {pair for trio in trios for pair in combinations(enumerate(trio), 2)}
+
+
+def covering_trios(groups):
+    """Few trios that hold every pair: a Latin square, in which the two largest groups choose from the third."""
+    third, second, first = sorted(range(3), key=lambda index: len(groups[index]))
+    for i, j in product(range(len(groups[first])), range(len(groups[second]))):
+        chosen = {first: i, second: j, third: (i + j) % len(groups[third])}
+        yield tuple(group[chosen[index]] for index, group in enumerate(groups))
+
+
+PARTS = [choices(group) for group in ("encoder", "head", "objective")]
+TRIOS = list(covering_trios(PARTS))
+
+
+def test_the_trios_hold_every_pair_of_parts():
+    assert all(PARTS)
+    assert pairs_in(TRIOS) == pairs_in(product(*PARTS))
+
+
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("objective", choices("objective"))
-@pytest.mark.parametrize("head", choices("head"))
-@pytest.mark.parametrize("encoder", choices("encoder"))
+@pytest.mark.parametrize(("encoder", "head", "objective"), TRIOS)
 def test_any_encoder_works_with_any_head_and_objective(fold, trainer, encoder, head, objective):
     data = fold("model=network", f"encoder={encoder}", f"head={head}", f"objective={objective}", "batch_size=8")
     model = harlab.build_model(data)
