@@ -32,8 +32,9 @@ def test_a_fold_starts_from_the_encoder_that_never_saw_its_subject(train, pretra
     assert stored.keys() == used.keys()
     assert all(torch.equal(stored[name], used[name]) for name in stored) == freeze
     assert all(torch.allclose(stored[name], used[name], atol=0.002) for name in stored)
-    assert run.results["accuracy"] > 0.6
     assert not any("leaks" in note for note in run.results["notes"])
+    longer = train(*QUICK, *start, "split.fold=s2", "augmentation=none", "batch_size=16", "at_least.steps=40")
+    assert longer.results["accuracy"] > 0.9
 
 
 def test_a_leak_is_named_and_inherited(train, pretrained):
