@@ -53,10 +53,12 @@ def follow(page, folder, command, monkeypatch):
 
 def test_the_tutorial(tmp_path, command, monkeypatch):
     _, plain, idea, search, *_, compared = follow("tutorial.md", tmp_path, command, monkeypatch)
-    assert plain.results["accuracy"] > 0.3
+    assert plain.results["accuracy"] > 0.6  # of seven classes
     logged = pl.read_csv(idea.path / "folds/s1/metrics.csv")
     assert {"train/loss_classes", "train/loss_centres", "weight_norm"} <= set(logged.columns)
-    assert "--config-dir my_conf model=idea split=subject_holdout split.repeats=1 logger=csv" in search.stdout
+    advice = search.stdout.splitlines()[-1]
+    assert "--config-dir my_conf model=idea split=subject_holdout split.repeats=1 logger=csv" in advice
+    assert re.search(r" objective\.weight=[\d.]+$", advice)
     assert pl.read_csv(compared.path / "tests.csv")["subjects"].to_list() == [3]
 
 

@@ -72,5 +72,10 @@ def test_several_units_need_a_choice(everyday):
 
 def test_the_command_of_the_readme(evaluate, tmp_path):
     done = evaluate("task=predict", "run=builtin:everyday", f"input={write_recording(tmp_path / 'day.csv')}")
-    assert pl.read_csv(done.path / "timeline.csv")["end_s"].max() > 19
+    timeline = pl.read_csv(done.path / "timeline.csv")
+    last_s, hop_s = timeline["end_s"].max(), timeline["start_s"][1]
+    assert timeline["start_s"][0] == 0
+    assert last_s <= 20 < last_s + hop_s  # no further window fits
+    assert last_s > 19
+    assert "still" not in timeline["predicted"]
     assert "predicted by builtin:everyday" in done.page

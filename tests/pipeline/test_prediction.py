@@ -139,9 +139,14 @@ def test_smoothing_and_bouts_respect_gaps():
 
 
 def test_another_threshold_may_use_the_same_folder(evaluate, mlp_run, table, tmp_path):
-    overrides = "task=predict", f"run={mlp_run.path}", f"run_dir={tmp_path}"
-    for threshold in (0.5, 0.6):
-        run = evaluate(*overrides, f"input={table / 's1_march_0.csv'}", f"task.min_confidence={threshold}")
+    overrides = "task=predict", f"run={mlp_run.path}", f"run_dir={tmp_path / 'out'}"
+    path = write_day(tmp_path / "day.csv")  # a window across two activities is in doubt
+    for threshold, doubts in ((0.1, False), (0.99, True)):
+        run = evaluate(*overrides, f"input={path}", f"task.min_confidence={threshold}")
+        timeline = pl.read_csv(run.path / "timeline.csv")
+        unknown = timeline["predicted"] == "unknown"
+        assert (unknown == (timeline["confidence"] < threshold)).all()
+        assert unknown.any() == doubts
         assert f"dashed line at {threshold}" in run.page
     with pytest.raises(harlab.HarlabError, match="holds another run"):
         evaluate(*overrides, f"input={table / 's1_march_1.csv'}")

@@ -125,7 +125,8 @@ def test_a_unit_names_the_sensor_and_what_goes_unused_is_listed(read):
 def test_ios_gets_the_usual_sign(tmp_path, about, sign):
     (tmp_path / "TotalAcceleration.csv").write_text(csv_text(["seconds_elapsed", *"xyz"], TIMES, *sign * ACC))
     (tmp_path / "Metadata.csv").write_text(f"version,platform,standardisation\n3,{about}\n")
-    assert_right(read_recording(tmp_path), note="iOS" if sign < 0 else "")
+    assert_right(recording := read_recording(tmp_path))
+    assert any("iOS" in note for note in recording.notes) == (sign < 0)
     assert_right(read_recording(tmp_path, reverse_acc=False), sign * ACC)
 
 
