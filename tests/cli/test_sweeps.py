@@ -34,18 +34,11 @@ def test_an_experiment_takes_its_values_from_the_data_and_ends_with_a_comparison
 def test_a_failed_job_loses_no_other_and_the_command_finishes_the_sweep(sweep, tmp_path):
     (blocker := tmp_path / "out/seed=1").parent.mkdir()
     blocker.write_text("a file where the job's folder belongs")
-    arguments = (
-        "-m",
-        "model=figo",
-        "seed=0,1,2",
-        "measure_cost=true",
-        "hydra/launcher=joblib",
-        "hydra.launcher.n_jobs=2",
-    )
-    assert "seed=1 failed: Cannot create" in sweep(*arguments, fails=True).stdout
+    arguments = "-m", "model=figo", "seed=0,1,2", "measure_cost=true", "hydra/launcher=joblib"
+    assert "seed=1 failed: Cannot create" in sweep(*arguments, "hydra.launcher.n_jobs=2", fails=True).stdout
     written = (tmp_path / "out/seed=2/folds/s1/model.ckpt").stat().st_mtime_ns
     blocker.unlink()
-    sweep(*arguments)
+    sweep(*arguments, "hydra.launcher.n_jobs=1")  # one job is left, and each worker would import torch anew
     assert (tmp_path / "out/seed=2/folds/s1/model.ckpt").stat().st_mtime_ns == written
     assert (pl.read_csv(tmp_path / "out/comparison/comparison.csv")["cost_us"] > 0).sum() == 3
 
