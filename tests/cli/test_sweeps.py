@@ -83,7 +83,7 @@ def test_a_logger_may_be_named_after_the_jobs_choices(sweep, tmp_path):
 
 def test_an_error_in_the_plan_stops_the_sweep(sweep, tmp_path):
     done = sweep("-m", "seed=0,1", "run_dir=~nobody_at_all/runs", fails=True)
-    assert "The sweep cannot be planned" in done.stderr
+    assert "The sweep cannot be planned: Could not determine home directory" in done.stderr
     assert not list(tmp_path.glob("**/run.json"))
 
 
