@@ -27,13 +27,13 @@ def test_the_examples_in_docstrings(path, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("name", ["mlp", "softdtw_nn", "naive_bayes", "cav"])
 def test_a_users_own_trainer(fold, trainer, table, tmp_path, name):
-    network = name in ("mlp", "softdtw_nn")
-    data = fold(f"model={name}", "validation.subject_share=0.5", "batch_size=16", *["objective=dann"] * network)
+    parts = ["objective=dann", "augmentation=none"] * (name in ("mlp", "softdtw_nn"))
+    data = fold(f"model={name}", "validation.subject_share=0.5", "batch_size=16", *parts)
     model = harlab.build_model(data)
-    (own := trainer(max_epochs=3)).fit(model, data)
+    (own := trainer(max_epochs=5)).fit(model, data)
     (validated,), (tested,) = own.validate(model, data), own.test(model, data)
     probabilities = torch.cat(own.predict(model, data))
-    assert validated["validation/macro_f1"] > 0.5
+    assert validated["validation/macro_f1"] > 0.9
     assert tested["test/accuracy"] == pytest.approx((probabilities.argmax(dim=1).numpy() == data.test.y).mean())
 
     own.save_checkpoint(lightnings := tmp_path / "lightning.ckpt")

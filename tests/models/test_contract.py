@@ -12,6 +12,7 @@ SMALL = {
     "boosting": ["model.rounds=10"],
     "topic_model": ["model.words=12", "model.topics=6"],
 }
+COARSE = {"sax_nn", "naive_bayes_histogram"}  # confusing two classes of three would still give only 0.67
 VARIANTS = [
     "dtw_nn model.distance=soft model.barycentres=2",
     "dtw_nn model.distance=independent model.k=3 model.band=5 model.derivative=true",
@@ -19,9 +20,10 @@ VARIANTS = [
     "softdtw_nn model.embedding=channels",
     "mlp features=figo model.hidden=[32,16] early_stopping.enabled=true",
     "chen_knn segment=cycles features.smote=3 data.sensors=[linacc,gyro]",
-    "mlp segment=recordings",
+    "svm segment=recordings",
+    "mlp segment=recordings features=figo features.extractor.metrics=std trainer.max_epochs=30",
     "softdtw_nn model.embedding=conv",
-    "softdtw_nn segment=cycles",
+    "softdtw_nn segment=cycles augmentation=none",
     "dtw_nn segment=cycles model.derivative=true",
     "dtw_nn segment=cycles model.distance=soft model.barycentres=2",
     "bodynet balanced_sampling=1 data.sensors=[gyro]",
@@ -32,7 +34,7 @@ VARIANTS = [
 def test_fit_save_load_and_predict(choice, train, table):
     model, *overrides = choice.split()
     run = train(f"model={model}", "split.fold=0", "batch_size=16", *SMALL.get(model, ()), *overrides)
-    assert run.results["accuracy"] > 0.6
+    assert run.results["accuracy"] > (0.75 if model in COARSE else 0.9)
     checkpoint = run.path / "folds/s1/model.ckpt"
     assert torch.load(checkpoint, weights_only=True)["format_version"] == 3
     found = harlab.load_model(checkpoint).predict(harlab.read_recording(table / "s1_march_1.csv"))
@@ -76,4 +78,6 @@ def test_settings_that_cannot_work(train, overrides, message):
 
 @pytest.mark.parametrize("model", ["bdm", "gmm4", "dbc", "ensemble"])
 def test_a_singular_covariance(train, model):
-    assert train(f"model={model}", "segment.window_s=10", "segment.overlap=0", "split.fold=0").results["accuracy"] > 0.3
+    """A fold has 24 windows to learn from. Of all 36, a model that confuses two classes gets two thirds right."""
+    results = train(f"model={model}", "segment.window_s=10", "segment.overlap=0").results
+    assert results["accuracy"] > (0.7 if model == "dbc" else 0.9)  # dbc draws its few prototypes at random

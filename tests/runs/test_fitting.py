@@ -114,7 +114,7 @@ def test_any_precision_gives_a_float32_model(train, model, precision):
     half = ["+model.optimizer.eps=1e-3"] * (precision == "16-true")
     quick = "trainer.max_epochs=3", "batch_size=16", "+trainer.gradient_clip_val=1.0"
     run = train(FOLD, f"model={model}", f"trainer.precision={precision}", *quick, *half)
-    assert run.results["accuracy"] > 0.6
+    assert run.results["accuracy"] > 0.9
     assert {value.dtype for value in weights_of(run.path / "folds/s1/model.ckpt").values()} <= {
         torch.float32,
         torch.int64,
