@@ -8,7 +8,7 @@ demo: .venv/installed
 	@WANDB_MODE=offline $(BIN)/python train.py experiment=demo
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest --numprocesses 2
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -37,6 +37,11 @@ def pytest_collection():
         gc.enable()
 
 
+def pytest_collection_modifyitems(items):
+    """The longest tests go first. At the end, one worker would run them while the other stood idle."""
+    items.sort(key=lambda item: item.path.name != "test_notebooks.py")
+
+
 def pytest_runtest_logfinish():
     """Each fit ends with a garbage collection. Spare it what outlives a test, such as late imports."""
     gc.collect()
