@@ -77,7 +77,7 @@ class EnsembleWithNetwork(Network):
             x.float().cpu().numpy(), sizes, self.signature.channel_names, self.signature.rate_hz
         )
         features = preparation.transform(preparation.extract(examples.segments))
-        theirs = torch.as_tensor(softmax(ensemble.scores(features.x, sizes), axis=1), device=x.device).float()
+        theirs = torch.as_tensor(softmax(ensemble.scores(features.x, sizes), axis=1)).float().to(x.device)
         return ((super().confidence(scores) + theirs) / 2).clamp(min=1e-30).log()
 
     def confidence(self, scores: Tensor) -> Tensor:

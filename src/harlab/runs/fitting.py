@@ -57,7 +57,7 @@ def fit(
     with progress("Epochs", epochs if epochs > 0 else 1) as advance:
         callbacks = make_callbacks(settings.callbacks, folder, bool(data.validation))
         callbacks.insert(0, _Epochs(data.seed, last, advance if epochs > 0 else None))
-        trainer = make_trainer(settings, callbacks, loggers, folder)
+        trainer = make_trainer(settings, callbacks, loggers, folder, model)
         if last.exists():
             say(f"Fold {folder.name} continues from its last epoch.")
         with _own_errors_and_signals(trainer):

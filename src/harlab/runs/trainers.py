@@ -11,6 +11,7 @@ from pytorch_lightning.loggers import Logger
 from pytorch_lightning.plugins.environments import LightningEnvironment
 from pytorch_lightning.strategies import DDPStrategy, StrategyRegistry
 from pytorch_lightning.utilities.exceptions import MisconfigurationException
+from torch import nn
 
 from harlab._support.parts import Part
 from harlab.errors import HarlabError, require
@@ -30,7 +31,14 @@ def make_callbacks(parts: Sequence[Part], folder: Path, validates: bool) -> list
     return sorted(callbacks, key=lambda callback: not (isinstance(callback, ModelCheckpoint) and callback.monitor))
 
 
-def make_trainer(settings: TrainerSettings, callbacks: list[Callback], loggers: list[Logger], folder: Path) -> Trainer:
+def make_trainer(
+    settings: TrainerSettings,
+    callbacks: list[Callback],
+    loggers: list[Logger],
+    folder: Path,
+    model: nn.Module | None = None,
+) -> Trainer:
+    """The ``model`` has a say in what ``precision: auto`` means."""
     arguments = {
         "default_root_dir": folder,
         "enable_checkpointing": any(isinstance(callback, Checkpoint) for callback in callbacks),
@@ -40,8 +48,11 @@ def make_trainer(settings: TrainerSettings, callbacks: list[Callback], loggers: 
         "use_distributed_sampler": False,
         **{name: _made(f"trainer.{name}", value) for name, value in settings.arguments.items()},
     }
+    if arguments.get("accelerator", "auto") == "auto":
+        # Never MPS: there, torch's batch normalisation with channels last and its LSTM crash or give wrong gradients.
+        arguments["accelerator"] = "cuda" if torch.cuda.is_available() else "cpu"
     if arguments.get("precision") == "auto":
-        arguments["precision"] = "bf16-mixed" if _gains_by_bfloat16(arguments.get("accelerator")) else "32-true"
+        arguments["precision"] = "bf16-mixed" if _gains_by_bfloat16(arguments["accelerator"], model) else "32-true"
     plugins = arguments.get("plugins") or []
     # Under SLURM, a job is one fold, not one rank of many.
     arguments["plugins"] = [LightningEnvironment(), *(plugins if isinstance(plugins, list) else [plugins])]
@@ -55,11 +66,14 @@ def make_trainer(settings: TrainerSettings, callbacks: list[Callback], loggers: 
     return trainer
 
 
-def _gains_by_bfloat16(accelerator: object) -> bool:
+def _gains_by_bfloat16(accelerator: object, model: nn.Module | None) -> bool:
     """Only hardware with instructions for it does. Elsewhere it is emulated, and several times slower."""
-    if accelerator != "cpu" and (torch.cuda.is_available() or torch.backends.mps.is_available()):
-        return torch.cuda.is_available() and torch.cuda.is_bf16_supported(including_emulation=False)
-    return bool(getattr(torch.cpu, "_is_avx512_bf16_supported", bool)())
+    if accelerator == "cpu":
+        return bool(getattr(torch.cpu, "_is_avx512_bf16_supported", bool)())
+    # cuDNN's recurrent layers autocast to float16 whatever is asked for, and bf16-mixed has no loss scaler.
+    if accelerator == "mps" or (model is not None and any(isinstance(part, nn.RNNBase) for part in model.modules())):
+        return False
+    return torch.cuda.is_available() and torch.cuda.is_bf16_supported(including_emulation=False)
 
 
 def _made(key: str, value: Any) -> Any:
