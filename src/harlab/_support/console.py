@@ -27,6 +27,7 @@ _TIPS_AS_WARNINGS = (
     "The `srun` command is available",
     "Total length of `list` across ranks is zero",
     "LeafSpec",
+    "GPU available but not used",  # the CPU was asked for, or the GPU is a Mac's
     "in eval mode at the start of training",  # a stored encoder's normalisation is meant to be
 )
 _LOG_EVERY_S = 30.0
