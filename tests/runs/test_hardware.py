@@ -4,6 +4,7 @@ import pytest
 import torch
 from torch import nn
 
+from harlab.models.contract import Recogniser
 from harlab.runs import trainers
 from harlab.runs.settings import TrainerSettings
 
@@ -32,3 +33,9 @@ def test_auto_chooses_only_what_trains_correctly(monkeypatch, tmp_path, gpu, acc
     settings = TrainerSettings({"accelerator": accelerator, "precision": "auto"}, [])
     given = trainers.make_trainer(settings, [], [], tmp_path, model)
     assert (given["accelerator"], given["precision"]) == expected
+
+
+@pytest.mark.parametrize("shared", ["+trainer.accumulate_grad_batches=4", "trainer=ddp"])
+def test_the_least_steps_are_those_of_the_optimiser(train, shared):
+    run = train("split.fold=0", "trainer.accelerator=cpu", "at_least.steps=60", "at_least.epochs=1", shared)
+    assert 60 <= Recogniser.load_from_checkpoint(run.path / "folds/s1/model.ckpt").n_steps_ < 120

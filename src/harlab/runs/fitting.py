@@ -49,10 +49,11 @@ def fit(
     """
     folder = last.parents[1]
     model.concludes_itself = False
-    n_batches = math.ceil(len(data.trained_on) / data.batch_size)
+    trainer = make_trainer(settings, [], [], folder)  # only Lightning knows what `devices: auto` comes to
+    steps_per_pass = len(data.trained_on) / (data.batch_size * trainer.world_size * trainer.accumulate_grad_batches)
     if (epochs := settings.arguments.get("max_epochs")) is None:
-        epochs, data.passes = settings.at_least.epochs_and_passes(len(data.trained_on) / data.batch_size)
-    often = {"log_every_n_steps": min(50, n_batches)}  # at least once an epoch, or a short run would log no step
+        epochs, data.passes = settings.at_least.epochs_and_passes(steps_per_pass)
+    often = {"log_every_n_steps": min(50, math.ceil(steps_per_pass))}  # or a short run would log no step
     settings = replace(settings, arguments={**often, **settings.arguments, "max_epochs": epochs})
     with progress("Epochs", epochs if epochs > 0 else 1) as advance:
         callbacks = make_callbacks(settings.callbacks, folder, bool(data.validation))
