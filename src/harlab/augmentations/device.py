@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import torch
 from torch import Tensor, nn
-from torch.nn import functional
 
 from harlab.augmentations.sizes import checked
 from harlab.recordings.channels import Channel, vectors
@@ -59,7 +58,7 @@ class Device(nn.Module):
             felt = felt_elsewhere(x[:, gyro], draws(self.shift_m, 3), self.rate_hz)
             for rows in accelerations:
                 x[:, rows] += felt
-        held = functional.pad(x, (1, 1), "replicate")
+        held = torch.cat([x[..., :1], x, x[..., -1:]], dim=2)
         neighbours = held[..., :-2].lerp(held[..., 2:], 0.5)  # halfway to them is the signal without its quickest part
         x = x.lerp(neighbours, (1 - draws(self.sharpness).exp()) / 2)
         flipped = (torch.rand(len(x), 1, 1, device=x.device) < self.flipped) * x.new_tensor(self.accelerates)

@@ -24,5 +24,5 @@ class Mixup(nn.Module):
         share = torch.distributions.Beta(alpha, alpha).sample((len(x),)).to(x)
         share = torch.minimum(share, 1 - share)
         other = torch.randperm(len(x), device=x.device)
-        blend = x.lerp(x[other], share.view(-1, *[1] * (x.ndim - 1)))
+        blend = x.lerp(x.index_select(0, other), share.view(-1, *[1] * (x.ndim - 1)))
         return batch.replace(x=blend, mixed_y=batch.y[other], mixed_share=share)

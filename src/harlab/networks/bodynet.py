@@ -63,7 +63,7 @@ class BodyEncoder(nn.Module):
         # As an image one row high, with its channels last: the layout in which a CPU convolves fastest. The outputs
         # keep that layout to the end, since to change it would take as long as the convolutions.
         dtype = torch.get_autocast_dtype(x.device.type) if torch.is_autocast_enabled(x.device.type) else signals.dtype
-        hidden = signals.flatten(0, 1).to(dtype).mT.contiguous()[:, None].permute(0, 3, 1, 2)
+        hidden = _transposed(signals.flatten(0, 1).to(dtype))[:, None].permute(0, 3, 1, 2)
         outputs = []
         for layer in self.layers:
             hidden = layer(hidden)
@@ -74,6 +74,15 @@ class BodyEncoder(nn.Module):
         if self.training and self.unit_dropout:
             steps = steps * functional.dropout(steps.new_ones(n, 1, units, 1), self.unit_dropout)
         return steps.flatten(2).mT
+
+
+def _transposed(x: Tensor) -> Tensor:
+    """``x.mT.contiguous()``. A shuffle of channels is the same, and the one form of it that torch vectorises."""
+    if x.device.type != "cpu" or x.requires_grad or torch.compiler.is_exporting():
+        return x.mT.contiguous()
+    n, rows, columns = x.shape
+    shuffled = functional.channel_shuffle(x.reshape(1, n, 1, rows * columns).permute(0, 3, 1, 2), rows)
+    return shuffled.permute(0, 2, 3, 1).reshape(n, columns, rows)
 
 
 def _convolution(n_in: int, n_out: int, size: int, stride: int) -> nn.Sequential:

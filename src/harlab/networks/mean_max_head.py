@@ -26,5 +26,10 @@ class MeanMaxHead(nn.Module):
 def mean_and_max(steps: Tensor) -> Tensor:
     """``(n, 2 * width)``. It is written for steps with their channels last, where ``mean`` and ``max`` are slow."""
     by_step = steps.mT
-    largest = functional.max_pool2d(by_step[:, None].permute(0, 3, 1, 2), (1, steps.shape[2])).flatten(1)
+    image, window = by_step[:, None].permute(0, 3, 1, 2), (1, steps.shape[2])
+    if steps.requires_grad and not torch.compiler.is_exporting():  # pooling's own gradient changes the layout twice
+        _, where = functional.max_pool2d(image.detach(), window, return_indices=True)
+        largest = by_step.gather(1, where.flatten(1)[:, None])[:, 0]
+    else:
+        largest = functional.max_pool2d(image, window).flatten(1)
     return torch.cat([by_step.sum(dim=1) / steps.shape[2], largest], dim=1)
