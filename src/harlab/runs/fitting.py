@@ -19,6 +19,7 @@ from pytorch_lightning.loggers import Logger
 from pytorch_lightning.utilities.exceptions import MisconfigurationException, SIGTERMException
 from torch.multiprocessing import ProcessRaisedException
 
+from harlab._support.allocator import reusing_memory
 from harlab._support.console import progress, say, silence_libraries
 from harlab._support.threads import thread_count
 from harlab.datamodules.datamodule import ActivityDataModule
@@ -40,6 +41,7 @@ def resumed_step(last: Path) -> int:
         return 0
 
 
+@reusing_memory()
 def fit(
     model: GradientModel, data: ActivityDataModule, settings: TrainerSettings, loggers: list[Logger], last: Path
 ) -> None:
