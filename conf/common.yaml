@@ -8,6 +8,9 @@ data:
   without: null     # recordings to leave out, by name
   where: {}         # by metadata, as in +data.where.side=left
   units_as_placements: false
+  between_labels: null  # what time without a label is: background or unknown; null is what the reader knows
+  background: null  # labels that mean background, such as [other,pause]
+  unknown: null     # labels that mean unknown, whose time is neither trained on nor scored
 
 cache_dir: null     # null is $HARLAB_CACHE, or else ~/.cache/harlab
 threads: null       # null is every core

@@ -3,6 +3,7 @@ defaults:
   - _self_
   - data: null      # null is the run's own data
   - read@read
+  - decoder: null   # null is the model's own, which a model of windows lacks
   - logger: wandb
   - task: score
   - override hydra/job_logging: none

@@ -6,6 +6,7 @@ defaults:
   - segment: windows
   - features: altun
   - split: loso
+  - decoder: viterbi  # under segment=streams
   - trainer: default
   - logger: wandb
   - callbacks: null
@@ -48,6 +49,7 @@ augmentation: {}    # transforms of a training batch, each under a name, in orde
 # A search is a sweep by any sweeper but Hydra's basic one, such as hydra/sweeper=optuna.
 validation:
   subject_share: null  # of each fold's training subjects, who are held out and scored; null is 0, or 0.2 in a search
+  metric: null      # what a search maximises: macro_f1 (null) or accuracy; of streams also event_f1 or event_map
 test: null          # false leaves the test subjects untouched; null is true, or false in a search
 
 early_stopping:     # of networks: short for validation subjects with callbacks=early_stopping

@@ -13,7 +13,7 @@ import pytest
 from hypothesis import settings
 
 from forking import TIMEOUT_S, Forks
-from generated import write_table
+from generated import write_streams, write_table
 
 ROOT = Path(__file__).parents[1]
 
@@ -148,6 +148,23 @@ def trainer():
 @pytest.fixture(scope="session")
 def mlp_run(train):
     return train(figures=True)
+
+
+@pytest.fixture(scope="session")
+def streams(tmp_path_factory):
+    """Three subjects with one stream each, of nine bouts between rests. Do not change it."""
+    return write_streams(tmp_path_factory.mktemp("streams"))
+
+
+@pytest.fixture(scope="session")
+def train_streamnet(train, streams):
+    small = "encoder.widths=[16,16]", "head.hidden=16", "head.context_s=2", "model.example_s=16", "at_least.steps=60"
+    return partial(train, f"data.root={streams}", "model=streamnet", "trainer.precision=32-true", *small)
+
+
+@pytest.fixture(scope="session")
+def streamnet_run(train_streamnet):
+    return train_streamnet(figures=True)
 
 
 @pytest.fixture(scope="session")

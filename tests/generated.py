@@ -80,3 +80,29 @@ def examples(values, labels, subjects=None):
     )
     values = np.asarray(values, np.float32)
     return Examples(segments, values, [f"f{k}" for k in range(values.shape[1])])
+
+
+def stream(seed, n_bouts=9, rate_hz=RATE_HZ, order=None):
+    """A signal of the three activities with rests between them, and its intervals."""
+    rng = np.random.default_rng(seed)
+    parts, intervals, start_s = [], [], 0.0
+    for label in order or [*rng.permutation(list(ACTIVITIES) * (n_bouts // 3))]:
+        rest_s, bout_s = rng.integers(3, 7), rng.integers(4, 9)
+        parts.append(movement(np.arange(rest_s * rate_hz) / rate_hz, 0.0, rng.integers(999)))
+        parts.append(movement(np.arange(bout_s * rate_hz) / rate_hz, ACTIVITIES[label], rng.integers(999)))
+        intervals.append((start_s + rest_s, start_s := start_s + rest_s + bout_s, str(label)))
+    parts.append(movement(np.arange(3 * rate_hz) / rate_hz, 0.0, seed))
+    return np.concatenate(parts, axis=1), intervals
+
+
+def write_streams(folder, subjects=3, order=None):
+    """A user's own streams, one for each subject, with a table of intervals."""
+    folder.mkdir(parents=True, exist_ok=True)
+    rows = ["file,subject,label,start_s,end_s"]
+    for subject in range(1, subjects + 1):
+        signal, intervals = stream(subject, order=order)
+        times = np.arange(signal.shape[1]) / RATE_HZ
+        (folder / f"s{subject}.csv").write_text(csv_text(["time_s", *SIX], times, *signal))
+        rows += [f"s{subject}.csv,s{subject},{label},{start_s},{end_s}" for start_s, end_s, label in intervals]
+    (folder / "recordings.csv").write_text("\n".join(rows) + "\n")
+    return folder

@@ -9,7 +9,16 @@ from harlab.compat.paths import MOVED
 
 LAYERS = [
     *("errors", "_support", "compat", "signal", "recordings", "segments", "distances", "augmentations", "features"),
-    *("splits", "datamodules", "networks", "objectives", "models", "compat.augmentation", "compat.networks"),
+    *(
+        "splits",
+        "datamodules",
+        "networks",
+        "objectives",
+        "decoding",
+        "models",
+        "compat.augmentation",
+        "compat.networks",
+    ),
     *("scoring", "pipeline", "runs", "compat.continuing"),
     *("analysis", "report", "cli", "api", "figures"),
 ]
@@ -36,7 +45,7 @@ def test_imports_point_only_to_earlier_layers():
 
 
 def test_every_public_name_resolves():
-    for module in (harlab, harlab.distances, harlab.features, harlab.figures):
+    for module in (harlab, harlab.distances, harlab.features, harlab.figures, harlab.scoring):
         assert all(getattr(module, name) for name in module.__all__)
 
 

@@ -11,7 +11,7 @@ from harlab.compat import paths as _old_paths
 from harlab.errors import HarlabError, HarlabWarning
 
 if TYPE_CHECKING:
-    from harlab import distances, features, figures
+    from harlab import distances, features, figures, scoring
     from harlab.api import build_model, datamodule, evaluate, load_dataset, train
     from harlab.recordings.recording import Interval, Recording
     from harlab.recordings.tables.reader import read_recording
@@ -33,6 +33,7 @@ __all__ = [
     "load_dataset",
     "load_model",
     "read_recording",
+    "scoring",
     "train",
 ]
 

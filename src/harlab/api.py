@@ -98,11 +98,11 @@ def datamodule(*overrides: str) -> "FoldData":
     torch.Size([32, 6, 250])
     """
     from harlab.runs.pretraining import with_pretraining
-    from harlab.runs.study import Study
+    from harlab.runs.stream_study import study_of
 
     settings = TrainSettings.of(_config(overrides, "train"), list(map(str, overrides)))
     corpus = settings.corpus()
-    study = Study(with_pretraining(settings, corpus), corpus)
+    study = study_of(with_pretraining(settings, corpus), corpus)
     for note in [*study.idle_notes, *study.corpus.notes, *study.split_notes]:
         warn(note)
     data, blueprint = study.prepare(study.only or study.folds[0])
@@ -142,7 +142,7 @@ def load_dataset(name: str = "watch", *, cache_dir: str | Path | None = None, **
         raise unknown(f"setting of data={name}", key, (key for key in node if key not in ("name", "_target_")))
     given = {key: str(value) if isinstance(value, Path) else value for key, value in settings.items()}
     data = DataSettings.of({"data": node | given, "cache_dir": cache_dir})
-    return data.selection.of(data.dataset())
+    return data.selection.of(data.selection.labelled(data.dataset()))
 
 
 def _config(overrides: tuple[str, ...], command: str) -> Config:

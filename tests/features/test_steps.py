@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 import torch
+from harlab.features.augmentation import Augmentation
 from scipy.stats import ks_2samp
 from sklearn.decomposition import PCA
 from sklearn.preprocessing import MinMaxScaler, StandardScaler
 
 from harlab import HarlabWarning
 from harlab.features.adaptation import Adaptation
-from harlab.features.augmentation import Augmentation
 from harlab.features.selection import KsSelection, oversample
 from harlab.features.steps import Compress, Pca, Scale
 

@@ -13,12 +13,15 @@ import polars as pl
 from harlab._support.storage import digest
 from harlab.analysis.finished import FinishedRun, find_runs, short
 from harlab.analysis.statistics import confidence_interval, holm, paired_p_values
-from harlab.errors import check_choice, collected_notes, listing, warn
+from harlab.errors import check_choice, collected_notes, listing, require, warn
 from harlab.features.adaptation import ADAPTATION_NOTE
-from harlab.runs.results import leaks
+from harlab.runs.results import leaks, of_streams
 from harlab.scoring.by_segment import per_group
+from harlab.scoring.by_stream import SCORES, variant
 
 _ALL_PAIRS_UP_TO = 6
+_OF_SEGMENTS = "accuracy", "macro_f1"
+_OF_STREAMS = "sample_macro_f1", "event_f1", "event_map", "reordered_event_f1"
 # Table 5 of Barshan and Yüksek 2014 grades by the number right of 480.
 GRADES = (("excellent", 1.0), ("good", 460 / 480), ("average", 400 / 480), ("poor", 0.0))
 
@@ -44,11 +47,23 @@ class Comparison:
     best: pl.DataFrame
     notes: list[str]
 
+    @property
+    def of_streams(self) -> bool:
+        return all(of_streams(run.results) for run in self.runs)
 
-def compare_runs(paths: Sequence[str | Path], metric: str = "accuracy") -> Comparison:
-    check_choice("task.metric", metric, ["accuracy", "macro_f1"])
+
+def compare_runs(paths: Sequence[str | Path], metric: str | None = None) -> Comparison:
+    """By default, the ``metric`` is event F1 for streams, and otherwise accuracy."""
+    check_choice("task.metric", metric, [*_OF_SEGMENTS, *_OF_STREAMS, None])
     with collected_notes() as notes:
         runs, factors = find_runs(paths)
+        kinds = {of_streams(run.results) for run in runs}
+        metric = metric or ("event_f1" if kinds == {True} else "accuracy")
+        require(
+            kinds == {True} or metric in _OF_SEGMENTS, f"task.metric={metric} needs runs with segment=streams only."
+        )
+        if len(kinds) > 1:
+            warn("Some runs are scored on whole streams and some on windows cut along the labels, which is far easier.")
         tests = paired_tests(runs, metric)
         if shared := {run.results["protocol"] for run in runs if run.results["shares_subjects"]}:
             warn(f"The same people are in training and test under {listing(sorted(shared))}.")
@@ -74,11 +89,14 @@ def _row(run: FinishedRun) -> dict[str, object]:
         "accuracy": results["accuracy"],
         "macro_f1": results["macro_f1"],
     }
-    for metric in ("accuracy", "macro_f1"):
-        values = np.array([subject[metric] for subject in results["per_subject"]])
+    row |= {key: results[key] for key in SCORES if key in results}
+    for metric in (key for key in (*_OF_SEGMENTS, *_OF_STREAMS) if key in results):
+        values = np.array(
+            [subject[metric] for subject in results["per_subject"] if subject[metric] is not None] or [0.0]
+        )
         low, high = confidence_interval(values)
         row |= {f"subject_{metric}": values.mean(), f"subject_{metric}_low": low, f"subject_{metric}_high": high}
-    row["recording_accuracy"] = results["per_recording"]["accuracy"]
+    row["recording_accuracy"] = results.get("per_recording", {}).get("accuracy")
     row |= {key: results[key] for key in ("n_test", "fit_s", "predict_s")}
     if costs := [fold["cost_us"] for fold in results["folds"] if "cost_us" in fold]:
         row["cost_us"] = float(np.median(costs))
@@ -102,13 +120,15 @@ def paired_tests(runs: list[FinishedRun], metric: str) -> pl.DataFrame:
     rows = []
     for family in families.values():
         scores = {run: _subject_scores(run, metric, by_recording) for run in family}
+        known = ~np.isnan(list(scores.values())).any(axis=0)  # a subject without events has no score of them
+        scores = {run: own[known] for run, own in scores.items()}
         ranked = sorted(family, key=lambda run: -scores[run].mean())
         if len(ranked) > 1 and len(scores[ranked[0]]) < 2:
             warn("Paired tests need at least two test subjects.")
             continue
         pairs = combinations(ranked, 2) if len(ranked) <= _ALL_PAIRS_UP_TO else ((ranked[0], run) for run in ranked[1:])
         for a, b in pairs:
-            level = "recording" if by_recording else a.results["segment"]
+            level = "recording" if by_recording and not of_streams(a.results) else a.results["segment"]
             difference = (scores[a] - scores[b]).mean()
             rows.append((a.name, b.name, level, len(scores[a]), difference, *paired_p_values(scores[a], scores[b])))
     columns = {"run": pl.String, "against": pl.String, "scored_by": pl.String, "subjects": pl.Int64}
@@ -123,12 +143,17 @@ def _scored(run: FinishedRun, by_recording: bool) -> pl.DataFrame:
 
 
 def test_set_of(run: FinishedRun, by_recording: bool) -> str:
+    if of_streams(run.results):
+        truth = variant(run.predictions).group_by("subject", "recording", "label").agg(pl.sum("n"), pl.min("start_s"))
+        return digest(run.results["data"], truth.sort("subject", "recording", "label").rows())
     columns = ["subject", "recording", "label", *(["bout"] if by_recording else ["start_s", "end_s"])]
     tested = _scored(run, by_recording).select(columns).sort(columns)
     return digest(run.results["data"], tested.hash_rows().to_numpy())
 
 
 def _subject_scores(run: FinishedRun, metric: str, by_recording: bool) -> np.ndarray:
+    if of_streams(run.results):
+        return np.array([subject[metric] for subject in run.results["per_subject"]], float)
     scores = per_group(_scored(run, by_recording), "subject", run.results["classes"])
     return np.array([scores[subject][metric] for subject in sorted(scores)])
 

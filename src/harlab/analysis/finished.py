@@ -17,7 +17,7 @@ from harlab.runs.folder import FORMAT_VERSION, RunFolder, essential
 from harlab.runs.results import Results
 
 _LEADING = ("data.name", "model.name", "protocol", "features.name", "segment.name")
-_PARTS = ("encoder.name", "head.name", "objective.name", "augmentation")
+_PARTS = ("encoder.name", "head.name", "objective.name", "decoder.name", "augmentation")
 _FINISH = "To finish a run, repeat its command with its run_dir and without split.fold."
 _UNSET = {"data": "all", "features": "off"}
 

@@ -14,10 +14,10 @@ _COSTS = ("parameters", "fit_s", "cost_us")
 
 @dataclass(frozen=True)
 class Leaderboard:
-    """Macro-F1, as the mean over any seeds.
+    """One score, as the mean over any seeds: macro-F1, or for streams the comparison's own.
 
     Attributes:
-        cells: ``model``, ``data``, ``macro_f1``, its ``spread`` over the seeds, and the costs of one fold.
+        cells: ``model``, ``data``, the ``metric``, its ``spread`` over the seeds, and the costs of one fold.
         models: Best first: the means over the ``shared`` datasets, and ``p`` against the first.
         shared: The datasets on which every model was tested, on the same segments.
     """
@@ -25,6 +25,7 @@ class Leaderboard:
     cells: pl.DataFrame
     models: pl.DataFrame
     shared: list[str]
+    metric: str
 
 
 def leaderboard_of(comparison: Comparison) -> Leaderboard | None:
@@ -33,10 +34,11 @@ def leaderboard_of(comparison: Comparison) -> Leaderboard | None:
     wanted = "data.name" in factors or "cost_us" in comparison.scores.columns
     if not (wanted and {"model.name"} <= factors <= {"model.name", "data.name", "seed"}):
         return None
+    metric = comparison.metric if comparison.of_streams else "macro_f1"
     cells = (
-        pl.DataFrame(list(map(_cell, runs)), schema_overrides=dict.fromkeys(_COSTS, pl.Float64))
+        pl.DataFrame([_cell(run, metric) for run in runs], schema_overrides=dict.fromkeys(_COSTS, pl.Float64))
         .group_by("model", "data", maintain_order=True)
-        .agg(pl.mean("macro_f1", *_COSTS), spread=pl.std("macro_f1"))
+        .agg(pl.mean(metric, *_COSTS), spread=pl.std(metric))
     )
     shared = [
         data
@@ -48,26 +50,28 @@ def leaderboard_of(comparison: Comparison) -> Leaderboard | None:
         return None
     models = (
         cells.filter(pl.col("data").is_in(shared))
-        .with_columns(rank=pl.col("macro_f1").rank(descending=True).over("data"))
+        .with_columns(rank=pl.col(metric).rank(descending=True).over("data"))
         .group_by("model", maintain_order=True)
-        .agg(pl.mean("macro_f1", "rank", *_COSTS))
-        .sort("macro_f1", descending=True, maintain_order=True)
+        .agg(pl.mean(metric, "rank", *_COSTS))
+        .sort(metric, descending=True, maintain_order=True)
     )
-    best, *others = (_subject_scores(runs, model, shared) for model in models["model"])
+    best, *others = (_subject_scores(runs, model, shared, metric) for model in models["model"])
     p_values = holm(np.array([paired_p_values(best, other)[1] for other in others]))
-    return Leaderboard(cells, models.with_columns(p=pl.Series([None, *p_values.tolist()], dtype=pl.Float64)), shared)
+    return Leaderboard(
+        cells, models.with_columns(p=pl.Series([None, *p_values.tolist()], dtype=pl.Float64)), shared, metric
+    )
 
 
-def _cell(run: FinishedRun) -> dict[str, object]:
+def _cell(run: FinishedRun, metric: str) -> dict[str, object]:
     folds = run.results["folds"]
     costs = {key: float(np.median([fold[key] for fold in folds])) if key in folds[0] else None for key in _COSTS}
-    return {key: run.results[key] for key in ("model", "data", "macro_f1")} | costs
+    return {key: run.results[key] for key in ("model", "data", metric)} | costs
 
 
-def _subject_scores(runs: list[FinishedRun], model: str, datasets: list[str]) -> np.ndarray:
-    """One for each subject of each dataset."""
+def _subject_scores(runs: list[FinishedRun], model: str, datasets: list[str], metric: str) -> np.ndarray:
+    """One for each subject of each dataset. A subject with no event, true or found, was got right."""
     rows = [
-        (run.results["data"], subject["name"], subject["macro_f1"])
+        (run.results["data"], subject["name"], 1.0 if subject[metric] is None else subject[metric])
         for run in runs
         if run.results["model"] == model and run.results["data"] in datasets
         for subject in run.results["per_subject"]

@@ -6,7 +6,7 @@ import torch
 from torch import nn
 
 from harlab.augmentations.sizes import check_signals, checked
-from harlab.augmentations.time_warp import KNOTS, elapsed, sampled
+from harlab.augmentations.time_warp import KNOTS, elapsed
 from harlab.errors import require
 from harlab.segments.batch import Batch
 
@@ -41,4 +41,4 @@ class Excerpt(nn.Module):
         start = torch.rand_like(span) * (last - span)
         times = elapsed((self.warp * draws[:, 1:]).exp(), kept)
         positions = start + span * times / times.gather(1, played)
-        return batch.replace(x=sampled(x, positions), lengths=lengths)
+        return batch.resampled(positions, lengths)

@@ -9,7 +9,6 @@ from torch.nn import functional
 
 from harlab.augmentations.rotation import turning
 from harlab.augmentations.sizes import checked
-from harlab.augmentations.time_warp import sampled
 from harlab.recordings.channels import Channel, vectors
 from harlab.segments.batch import Batch
 
@@ -64,7 +63,7 @@ class Person(nn.Module):
         lengths = batch.lengths
         if (lengths <= last).any():
             lengths = (lengths / speed).round().long().clamp(1, last + 1)
-        return batch.replace(x=sampled(x, speed[:, None] * torch.arange(last + 1, device=x.device)), lengths=lengths)
+        return batch.resampled(speed[:, None] * torch.arange(last + 1, device=x.device), lengths)
 
     def _turns(self, mean: Tensor) -> Tensor:
         down = functional.normalize(mean[:, self.gravity_rows], dim=2)

@@ -46,7 +46,7 @@ class Standard(nn.Module):
         draws = torch.randn(n, KNOTS + 3 * channels, device=x.device)
         speeds, gain, offset, turns = draws.split([KNOTS, channels, channels, channels], dim=1)
         if self.time_warp:
-            x = warped(x, (self.time_warp * speeds).exp())
+            x = (batch := warped(batch, (self.time_warp * speeds).exp())).x
         # Rotation and gain are one matrix for each example, so the signals are passed over once.
         rotation = turning(math.radians(self.rotation_deg) * turns, self.channel_names)
         mixing = (rotation * (1 + self.gain * gain[..., None])).to(x.dtype)

@@ -3,19 +3,34 @@
 from collections.abc import Callable
 from statistics import fmean
 
-from harlab._support.console import say
+from harlab._support.console import count, say
+from harlab.report import streams
+from harlab.report.drawing import save
 from harlab.report.learning import add_learning
 from harlab.report.page import Page
-from harlab.report.run import add_settings, closing_table, fold_facts, run_page
-from harlab.report.tables import figures, percent, show_notes
+from harlab.report.run import add_confusion, add_settings, closing_table, fold_facts, run_page, title
+from harlab.report.tables import duration, figures, percent, show_notes
 from harlab.runs.folder import RunFolder
-from harlab.runs.results import Results
+from harlab.runs.results import Results, of_streams
 
 
 def write_report(
     folder: RunFolder, results: Results, with_figures: bool = True, explain: Callable[[Page], None] | None = None
 ) -> None:
-    page = run_page(results)
+    if of_streams(results) and results["n_test"]:
+        page = Page(
+            title(results),
+            f"{count(len(results['folds']), 'fold')}; {duration(results['time_s']['scored'])} of streams scored",
+        )
+        page.headline(streams.headline(results))
+        page.notes(results["notes"])
+        table = folder.predictions(folder.finished_folds()) if with_figures else None
+        if figure := streams.add_scores(page, results, table):
+            save(figure, folder.path / "timeline.png")
+        add_confusion(page, results, "Cells are samples.")
+        streams.add_folds(page, results)
+    else:
+        page = run_page(results)
     if with_figures:
         if explain:
             explain(page)
@@ -25,6 +40,8 @@ def write_report(
 
 
 def brief_scores(results: Results) -> str:
+    if results["n_test"] and of_streams(results):
+        return f"sample macro-F1 {percent(results['macro_f1'])}%, event F1 {percent(results['event_f1'])}%"
     if results["n_test"]:
         return f"accuracy {percent(results['accuracy'])}%, macro-F1 {percent(results['macro_f1'])}%"
     score = results["validation_macro_f1"]
@@ -32,7 +49,12 @@ def brief_scores(results: Results) -> str:
 
 
 def show_results(folder: RunFolder, results: Results) -> None:
-    if results["n_test"]:
+    if results["n_test"] and of_streams(results):
+        closing_table(results).show()
+        undecoded = (percent(results[f"undecoded_{name}"]) for name in ("sample_macro_f1", "event_f1"))
+        say("Without the decoder: sample macro-F1 {}%, event F1 {}%.".format(*undecoded))
+        say(f"Bouts: {folder.path / 'bouts.csv'}")
+    elif results["n_test"]:
         closing_table(results).show()
         by_subject = percent(results["subject_macro_f1"])
         by_recording = percent(results["per_recording"]["accuracy"])

@@ -18,8 +18,21 @@ from harlab._support.storage import file_name
 from harlab.cli.overrides import prepared
 from harlab.errors import require
 
-_NAMED_GROUPS = ("data", "segment", "features", "model", "encoder", "head", "objective", "split", "task", "debug")
+_NAMED_GROUPS = (
+    "data",
+    "segment",
+    "features",
+    "model",
+    "encoder",
+    "head",
+    "objective",
+    "split",
+    "decoder",
+    "task",
+    "debug",
+)
 _SHARE_IN_A_SEARCH = 0.2
+_WINDOW_OF_STREAMS_S = 2.56  # for data whose own segments are whole recordings
 
 
 def resolved(config: Any) -> dict[str, Any]:
@@ -65,7 +78,12 @@ def completed(config: dict[str, Any], choices: Mapping[str, Any]) -> dict[str, A
         if choices.get(group) and isinstance(node, dict) and not node.get("name"):
             config[group] = {"name": choices[group]} | node
     if "test" in config:
-        if config["segment"].get("window_s", 0) is None:
+        of_streams = str(config["segment"].get("_target_")).endswith("Streams")
+        if not of_streams:
+            config["decoder"] = None
+        if config["segment"].get("window_s", 0) is None and of_streams:
+            config["segment"]["window_s"] = _WINDOW_OF_STREAMS_S
+        elif config["segment"].get("window_s", 0) is None:
             config["segment"] = {"name": "recordings", "_target_": "harlab.segments.windows.WholeRecordings"}
         searching = choices.get("hydra/sweeper", "basic") != "basic"
         if config["test"] is None:

@@ -15,6 +15,7 @@ from harlab.runs.results import leaks
 from harlab.runs.settings import flatten
 
 _SHOWN = 10
+_NAMES = {"macro_f1": "macro-F1", "accuracy": "accuracy", "event_f1": "event F1", "event_map": "event mAP"}
 
 
 def conclude_search(folder: Path, trials: Sequence[Path], keys: Sequence[str], fixed: Sequence[str]) -> None:
@@ -23,19 +24,20 @@ def conclude_search(folder: Path, trials: Sequence[Path], keys: Sequence[str], f
     notes: list[str] = []
     for path in trials:
         results = read_json(path / "results.json") if (path / "results.json").exists() else {}
-        if results.get("validation_macro_f1") is not None:
-            settings = dict(flatten(RunFolder(path).settings))
+        settings = dict(flatten(RunFolder(path).settings))
+        metric = settings.get("validation.metric") or "macro_f1"
+        if results.get(score := f"validation_{metric}") is not None:
             notes += leaks(results)[:1]
             names = [key.lstrip("+") for key in keys]
             values = (settings.get(name, settings.get(f"{name}.name")) for name in names)
             chosen = dict(zip(keys, map(_as_override, values), strict=True))
-            rows.append(chosen | {"validation_macro_f1": results["validation_macro_f1"], "path": str(path)})
+            rows.append(chosen | {score: results[score], "path": str(path)})
     if not rows:
         return
-    rows.sort(key=lambda row: -row["validation_macro_f1"])
+    rows.sort(key=lambda row: -row[score])
     write_csv(folder / "search.csv", pl.DataFrame(rows))
-    cells = [[*(row[key] for key in keys), percent(row["validation_macro_f1"])] for row in rows[:_SHOWN]]
-    Table([*keys, "Validation macro-F1 %"], cells, len(keys)).show()
+    cells = [[*(row[key] for key in keys), percent(row[score])] for row in rows[:_SHOWN]]
+    Table([*keys, f"Validation {_NAMES[metric]} %"], cells, len(keys)).show()
     show_notes(list(dict.fromkeys(notes)))
     say(f"All trials: {folder / 'search.csv'}. None was tested. To test the best, once:")
     say(f"  {shlex.join([*fixed, *(f'{key}={rows[0][key]}' for key in keys)])}")

@@ -19,7 +19,7 @@ def main() -> None:
 
 
 def job(config: DictConfig) -> float | None:
-    """The validation macro-F1, if there is one, for a sweeper to maximise. A test score is never returned."""
+    """The validation score, if there is one, for a sweeper to maximise. A test score is never returned."""
     overrides: Any = OmegaConf.to_container(HydraConfig.get().overrides.task)
     if not sweep.is_running():
         with short_errors():  # here, or Hydra adds a line of its own
@@ -52,7 +52,7 @@ def train(config: dict[str, Any], overrides: Sequence[str] = (), briefly: bool =
             "bold",
         )
         sizes = (
-            (segments, corpus.segmenter.noun),
+            (segments.table["source"].unique(), "recording") if run.of_streams else (segments, corpus.segmenter.noun),
             (segments.channel_names, "channel"),
             (corpus.classes, "class"),
             (run.study.folds, "fold"),
@@ -68,4 +68,4 @@ def train(config: dict[str, Any], overrides: Sequence[str] = (), briefly: bool =
         show_results(run.folder, results)
         if advice := run.tracker.advice():
             say(advice)
-    return results["validation_macro_f1"]
+    return results.get(f"validation_{settings.validation.metric or 'macro_f1'}")

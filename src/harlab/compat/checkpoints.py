@@ -21,6 +21,7 @@ def stages_of_format_2(content: dict[str, Any]) -> dict[str, Any]:
             "ios_sign": trained_on.get("ios_sign", True),
         },
         "preparation": content["preparation"],
+        "bout_lengths": {},
         "seen": {
             "training": dict.fromkeys(prefix + subject for subject in trained_on["subjects"]),
             "init/training": dict.fromkeys(trained_on.get("earlier", ())),

@@ -14,6 +14,7 @@ from harlab._support.console import count
 from harlab._support.storage import digest
 from harlab.errors import listing, require
 from harlab.features.examples import Examples, Extractor
+from harlab.recordings.labelling import unlabelled_share
 from harlab.recordings.recording import Dataset, Interval
 from harlab.recordings.selection import Selection, bout_table
 from harlab.segments.segments import Segmenter, Segments
@@ -55,7 +56,7 @@ class Corpus:
         require(len(self.segments), segmenter.shortfall(self.segments.longest_unbroken_s()))
         self.fingerprint = digest(dataset.fingerprint, self.segments.bouts.select("recording", "first").rows())
         self.classes: list[str] = self.segments.table["label"].unique(maintain_order=True).to_list()
-        self.notes = [*dataset.notes, *self._unused()]
+        self.notes = [*dataset.notes, *self._unused(), *self._without_label()]
 
     @cached_property
     def unlabelled(self) -> Segments:
@@ -108,6 +109,11 @@ class Corpus:
     def _key(self, extractor: Extractor | None) -> object:
         parts = [part for part in (self.segmenter, extractor) if part]
         return self.dataset.fingerprint, list(map(_described, parts))
+
+    def _without_label(self) -> list[str]:
+        share = unlabelled_share([self.dataset.recordings[source] for source in self.segments.bouts["source"].unique()])
+        note = f"{share:.0%} of the time has no label, and is not scored. segment=streams tests on whole recordings."
+        return [note] if share >= 0.005 else []
 
     def _unused(self) -> list[str]:
         if not self.segmenter.covers_all:

@@ -11,6 +11,7 @@ from pytorch_lightning import LightningDataModule
 from torch import Tensor
 
 from harlab.datamodules.batches import Batches, Shuffled
+from harlab.datamodules.spliced import SplicedBatches, Splicing
 from harlab.errors import require
 from harlab.features.examples import Examples
 from harlab.segments.batch import UNLABELLED
@@ -28,6 +29,7 @@ class ActivityDataModule(LightningDataModule):
         classes: The names that ``batch.y`` counts.
         subjects: The names that ``batch.subject`` counts, the training subjects first.
         balance: Training examples are drawn by their class's size to the minus this power.
+        splicing: For a dense model, how its examples are made of the rows.
         passes: How often an epoch goes through the training examples.
     """
 
@@ -40,6 +42,7 @@ class ActivityDataModule(LightningDataModule):
         seed: int,
         balance: float = 0.0,
         unlabelled: Examples | None = None,
+        splicing: Splicing | None = None,
     ) -> None:
         super().__init__()
         self.train = train
@@ -49,6 +52,7 @@ class ActivityDataModule(LightningDataModule):
         self.batch_size = batch_size
         self.seed = seed
         self.balance = balance
+        self.splicing = splicing
         self.passes = 1
         self.classes = train.classes
         self.subjects = self._values_of("subject")
@@ -75,6 +79,8 @@ class ActivityDataModule(LightningDataModule):
             _indices(table, "subject", self.subjects, 0),
             _indices(table, "dataset", self._datasets, 0),
         ]
+        if self.splicing:
+            return SplicedBatches(examples.segments, self.splicing, fields, self.batch_size, sampler)
         gather = Gatherer(examples.segments) if examples.values is None else partial(examples.values.take, axis=0)
         return Batches(gather, fields, self.batch_size, sampler)
 

@@ -13,6 +13,7 @@ from harlab.recordings.combined import person
 from harlab.segments.segments import Segments
 
 _SEGMENTS_AT_ONCE = 4096
+_UNKNOWN_LENGTHS_S = 2.0, 10.0  # for a model that was stored without those of its training bouts
 
 
 class Committee:
@@ -34,6 +35,11 @@ class Committee:
     def columns(self, pipeline: Pipeline) -> list[int]:
         """Where one pipeline's classes stand among all."""
         return [self.classes.index(name) for name in pipeline.model.signature.classes]
+
+    def bout_lengths(self) -> np.ndarray:
+        """``(classes, 2)``: the seconds of a short and of a usual bout in training."""
+        known = {name: own for pipeline in self.pipelines for name, own in pipeline.bout_lengths.items()}
+        return np.array([known.get(name, _UNKNOWN_LENGTHS_S) for name in self.classes])
 
     def probabilities(self, segments: Segments) -> np.ndarray:
         """The mean over the pipelines, as ``(n, classes)``."""

@@ -15,14 +15,17 @@ import torch
 from torch import Tensor, nn
 
 from harlab._support.storage import atomic
+from harlab.decoding.viterbi import Viterbi
 from harlab.errors import HarlabError, first_paragraph, listing, require, warn
 from harlab.features.examples import Examples
+from harlab.models.dense import DenseNetwork
 from harlab.models.signal_network import SignalNetwork
 from harlab.pipeline.committee import Committee
+from harlab.pipeline.steps import DenseSteps
 
 TOLERANCE = 1e-4
 _PACKAGES = ("onnx", "onnxscript", "onnxruntime")
-_EXPORTABLE = ("bodynet", "softdtw_nn", "convnet", "deepconvlstm", "tinyhar", "inception", "transformer", "network")
+_EXPORTABLE = ("bodynet", "softdtw_nn", "convnet", "deepconvlstm", "tinyhar", "inception", "transformer", "streamnet")
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ class Check:
 
 
 class _Mean(nn.Module):
-    """What a committee gives."""
+    """What a committee gives: ``(n, classes)``, or ``(n, steps, classes)`` if it is dense."""
 
     def __init__(self, networks: list[SignalNetwork], classes: list[str]) -> None:
         super().__init__()
@@ -47,7 +50,7 @@ class _Mean(nn.Module):
 
     def forward(self, signals: Tensor) -> Tensor:
         pairs: Any = zip(self.networks, self.columns, strict=True)
-        each = [network.confidence(network.scores_of_windows(signals)) @ columns for network, columns in pairs]
+        each = [net.confidence(net.scores_of_windows(signals)).movedim(1, -1) @ columns for net, columns in pairs]
         return torch.stack(each).mean(dim=0)
 
 
@@ -78,14 +81,14 @@ def export(committee: Committee, path: Path) -> Check:
         warn("This model reads smoothed recordings (segment.smooth). That step is not in the graph.")
     module = _Mean(networks, committee.classes).eval()
     signals = _trial_windows(networks[0], signature.length)
-    graph = _traced(module, torch.from_numpy(signals[:3]), any_length=not signature.equal_lengths)
+    graph = _traced(module, torch.from_numpy(signals[:3]), any_length=takes_any_length(committee))
     described = {
         "classes": json.dumps(committee.classes),
         "channel_names": json.dumps(list(signature.channel_names)),
         "rate_hz": repr(float(signature.rate_hz)),
         "window_s": repr(signature.length / signature.rate_hz),
     }
-    onnx.helper.set_model_props(graph, described)
+    onnx.helper.set_model_props(graph, described | _about_steps(committee))
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = torch.get_num_threads()
     options.log_severity_level = 3
@@ -97,9 +100,8 @@ def export(committee: Committee, path: Path) -> Check:
         except Exception as error:  # its errors share no other base
             raise HarlabError(f"The exported graph fails in ONNX Runtime: {first_paragraph(error)}") from error
 
-    shorter = (
-        [] if signature.equal_lengths else [signals[:8, :, : max(min(32, signature.length), signature.length // 2)]]
-    )
+    odd = signature.length // 2 + isinstance(networks[0], DenseNetwork)
+    shorter = [signals[:8, :, : max(min(32, signature.length), odd)]] if takes_any_length(committee) else []
     difference = max(float(abs(run(x) - _own(committee, x)).max()) for x in [signals, signals[:1], *shorter])
     require(
         difference <= TOLERANCE,
@@ -110,6 +112,20 @@ def export(committee: Committee, path: Path) -> Check:
         scratch.write_bytes(content)
     with torch.inference_mode():
         return Check(difference, _ms(lambda: run(signals[:1])), _ms(lambda: module(torch.from_numpy(signals[:1]))))
+
+
+def takes_any_length(committee: Committee) -> bool:
+    return isinstance(model := committee.first.model, DenseNetwork) or not model.signature.equal_lengths
+
+
+def _about_steps(committee: Committee) -> dict[str, str]:
+    """For a dense model: the length of a step, and the states and the moves of its Viterbi decoder."""
+    if not isinstance(model := committee.first.model, DenseNetwork):
+        return {}
+    step_s = model.step / model.signature.rate_hz
+    decoder = committee.first.decoder if isinstance(committee.first.decoder, Viterbi) else Viterbi()
+    classes, moves = decoder.graph(committee.bout_lengths(), step_s)
+    return {"step_s": repr(step_s), "state_classes": json.dumps(classes.tolist()), "moves": json.dumps(moves.tolist())}
 
 
 def _traced(module: nn.Module, example: Tensor, any_length: bool) -> Any:
@@ -152,6 +168,8 @@ def _trial_windows(network: SignalNetwork, length: int, n: int = 64) -> np.ndarr
 
 
 def _own(committee: Committee, x: np.ndarray) -> np.ndarray:
+    if isinstance(committee.first.model, DenseNetwork):
+        return np.stack([DenseSteps(committee).probabilities(signal) for signal in x])
     signature = committee.first.model.signature
     windows = Examples.of_signals(x, np.full(len(x), x.shape[2]), signature.channel_names, signature.rate_hz)
     return committee.probabilities(windows.segments)

@@ -1,4 +1,4 @@
-"""The one object that is fitted, stored, loaded and exported: recording → conform → segment → prepare → model."""
+"""The one object that is fitted, stored, loaded and exported: conform → segment → prepare → model → decode."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from harlab._support.parts import Config, Part
+from harlab.decoding import BoutLengths, Decoder
 from harlab.errors import HarlabError, require
 from harlab.features.examples import Examples
 from harlab.features.preparation import Preparation
@@ -26,6 +27,8 @@ class Stages:
     """All of a pipeline but its model. They are fitted first, since they make the data that the model trains on.
 
     Attributes:
+        decoder: Only a pipeline of streams has one.
+        bout_lengths: Those of the training labels, for any decoder.
         settings: What the stages were made from, by group.
         data_name: The dataset that they were fitted on.
         seen: What went into ``training`` and into ``validation``; and the same under ``init/`` for a stored encoder.
@@ -34,6 +37,8 @@ class Stages:
     conform: Conform
     segmenter: Segmenter
     preparation: Preparation
+    decoder: Decoder | None
+    bout_lengths: BoutLengths
     settings: Config
     data_name: str
     seen: Mapping[str, Seen]
@@ -41,7 +46,9 @@ class Stages:
     def state_dict(self) -> dict[str, Any]:
         seen = {stage: own.spans for stage, own in self.seen.items()}
         fitted = {"conform": asdict(self.conform), "preparation": self.preparation.state(), "seen": seen}
-        return pack(fitted | {"settings": self.settings, "data_name": self.data_name})
+        return pack(
+            fitted | {"settings": self.settings, "data_name": self.data_name, "bout_lengths": self.bout_lengths}
+        )
 
     @staticmethod
     def from_state_dict(state: dict[str, Any], trust: bool) -> "Stages":
@@ -53,7 +60,9 @@ class Stages:
         preparation.restore(state["preparation"])
         segmenter = Part.of("segment", settings["segment"]).build(Segmenter)
         seen = {stage: Seen(spans) for stage, spans in state["seen"].items()}
-        return Stages(Conform(**state["conform"]), segmenter, preparation, settings, state["data_name"], seen)
+        decoder = Part.of("decoder", settings["decoder"]).build(Decoder) if "decoder" in settings else None
+        conform, lengths = Conform(**state["conform"]), state["bout_lengths"]
+        return Stages(conform, segmenter, preparation, decoder, lengths, settings, state["data_name"], seen)
 
 
 @dataclass(eq=False)

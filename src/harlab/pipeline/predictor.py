@@ -1,18 +1,18 @@
 """A saved model in use: from a recording to its timeline."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
+from harlab.decoding import decoder_named
 from harlab.errors import require
 from harlab.pipeline.committee import Committee
+from harlab.pipeline.labelling import Labelling
+from harlab.pipeline.live import LivePredictor
 from harlab.pipeline.streaming import StreamingPredictor
-from harlab.pipeline.timeline import smoothed, timeline, with_wall_clock
+from harlab.pipeline.timeline import with_wall_clock
 from harlab.recordings.recording import Recording
-from harlab.segments.segments import Segments
-from harlab.segments.windows import WholeRecordings, Windows
 
 
 class Predictor:
@@ -39,46 +39,53 @@ class Predictor:
         window_s: float | None = None,
         wall_clock: bool = False,
     ) -> pl.DataFrame:
-        """One row for each window: ``start_s``, ``end_s``, ``predicted`` and ``confidence``.
+        """A row for each window, or each decoded step of a dense model: ``start_s, end_s, predicted, confidence``.
 
         Args:
-            smoothing_s: Average the probabilities of the windows within this span.
+            smoothing_s: Average the probabilities within this span. For a dense model, that replaces its decoder.
             min_confidence: Predict ``unknown`` below it.
             window_s: For a model of whole recordings, classify sliding windows of this length instead.
             wall_clock: Add ``start_time`` and ``end_time``, if the recording's file had a wall clock.
         """
-        require(smoothing_s >= 0, f"smoothing_s cannot be negative: {smoothing_s}.")
-        segments = self._segments(recording, window_s)
-        times_s = segments.table.select("start_s", "end_s").to_numpy()
-        probabilities = smoothed(self._committee.probabilities(segments), times_s, smoothing_s)
-        windows = timeline(times_s, probabilities, self.classes, min_confidence)
-        return with_wall_clock(windows, recording) if wall_clock else windows
+        labelling = Labelling(self._committee, smoothing_s, min_confidence, window_s)
+        rows = labelling.steps(recording) if labelling.is_dense else labelling.windows(recording)
+        return with_wall_clock(rows, recording) if wall_clock else rows
+
+    def bouts(
+        self,
+        recording: Recording,
+        *,
+        decoder: str | None = None,
+        smoothing_s: float = 0.0,
+        min_confidence: float = 0.0,
+        window_s: float | None = None,
+        wall_clock: bool = False,
+    ) -> pl.DataFrame:
+        """The stretches of one activity, with the columns of :meth:`predict`. They are in order and do not overlap.
+
+        A model of streams gives background too, and covers all of the recorded time.
+
+        Args:
+            decoder: ``viterbi``, ``average`` or ``none``. By default a model of streams uses its own, and the windows
+                of any other are merged as they are.
+            min_confidence: With a decoder, a bout is ``unknown`` if its mean confidence is below this.
+        """
+        chosen = None if decoder is None else decoder_named(decoder)
+        _, found = Labelling(self._committee, smoothing_s, min_confidence, window_s, chosen).timeline(recording)
+        return with_wall_clock(found, recording) if wall_clock else found
 
     def embed(self, recording: Recording) -> np.ndarray:
         """A network's embedding as ``(windows, width)``, in the order of the rows of :meth:`predict`.
 
         It is the encoder's output, averaged over time. Of a run with several folds, the first fold's network gives it.
         """
-        return self._committee.first.embeddings(self._segments(recording))
-
-    def _segments(self, recording: Recording, window_s: float | None = None) -> Segments:
-        require(isinstance(recording, Recording), "This takes a Recording. Get one from harlab.read_recording(path).")
-        segmenter = self._committee.first.segmenter
-        if window_s is not None:
-            require(
-                isinstance(segmenter, WholeRecordings),
-                "This model's segments are fixed by its training. Remove window_s.",
-            )
-            segmenter = Windows(window_s)
-        recording.check_finite()
-        segments = self._committee.first.cut([replace(recording, label=None, intervals=())], segmenter)
-        require(len(segments), f"{recording.name}: {segmenter.shortfall(segments.longest_unbroken_s())}")
-        return segments
+        labelling = Labelling(self._committee)
+        require(not labelling.is_dense, "A dense model has no windows to embed. Use a model such as bodynet.")
+        return self._committee.first.embeddings(labelling.segments(recording))
 
     def stream(
         self, rate_hz: float | None = None, channel_names: Sequence[str] | None = None, *, min_confidence: float = 0.0
-    ) -> StreamingPredictor:
+    ) -> StreamingPredictor | LivePredictor:
         """A predictor for samples as they arrive, by default at the model's own rate and in its channel order."""
-        return StreamingPredictor(
-            self._committee, rate_hz or self.rate_hz, channel_names or self.channel_names, min_confidence
-        )
+        kind = LivePredictor if Labelling(self._committee).is_dense else StreamingPredictor
+        return kind(self._committee, rate_hz or self.rate_hz, channel_names or self.channel_names, min_confidence)

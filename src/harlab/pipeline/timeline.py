@@ -1,4 +1,4 @@
-"""From windows' probabilities to a timeline, its bouts, and its score against labels."""
+"""From windows' probabilities to a timeline, its bouts, and the time spent in each activity."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -7,9 +7,7 @@ import numpy as np
 import polars as pl
 
 from harlab.errors import require
-from harlab.recordings.recording import DAY_S, Recording
-
-UNKNOWN = "unknown"
+from harlab.recordings.recording import DAY_S, UNKNOWN, Recording
 
 
 def smoothed(probabilities: np.ndarray, times_s: np.ndarray, span_s: float) -> np.ndarray:
@@ -27,13 +25,16 @@ def smoothed(probabilities: np.ndarray, times_s: np.ndarray, span_s: float) -> n
 def timeline(
     times_s: np.ndarray, probabilities: np.ndarray, classes: Sequence[str], min_confidence: float
 ) -> pl.DataFrame:
+    predicted = pl.Series(classes).gather(probabilities.argmax(axis=1))
+    columns = {"predicted": predicted, "confidence": probabilities.max(axis=1).round(6)}
+    return doubted(pl.DataFrame({"start_s": times_s[:, 0], "end_s": times_s[:, 1], **columns}), min_confidence)
+
+
+def doubted(rows: pl.DataFrame, min_confidence: float) -> pl.DataFrame:
+    """With ``unknown`` where the confidence is too low."""
     require(0 <= min_confidence <= 1, f"min_confidence must be from 0 to 1, not {min_confidence}.")
-    confidence = probabilities.max(axis=1).round(6)
-    best = np.where(confidence < min_confidence, len(classes), probabilities.argmax(axis=1))
-    predicted = pl.Series([*classes, UNKNOWN]).gather(best)
-    return pl.DataFrame(
-        {"start_s": times_s[:, 0], "end_s": times_s[:, 1], "predicted": predicted, "confidence": confidence}
-    )
+    unsure = pl.col("confidence") < min_confidence
+    return rows.with_columns(predicted=pl.when(unsure).then(pl.lit(UNKNOWN)).otherwise("predicted"))
 
 
 def bouts(windows: pl.DataFrame) -> pl.DataFrame:
@@ -80,14 +81,3 @@ def time_by_day(stretches: pl.DataFrame, recording: Recording) -> pl.DataFrame:
 def time_spent(stretches: pl.DataFrame) -> pl.DataFrame:
     seconds = (pl.col("end_s") - pl.col("start_s")).sum()
     return stretches.group_by("predicted").agg(seconds=seconds).sort("seconds", "predicted", descending=[True, False])
-
-
-def labelled_samples(recording: Recording, stretches: pl.DataFrame) -> pl.DataFrame:
-    """``label`` and ``predicted`` for every labelled sample. A sample that no window covers takes the nearest."""
-    edges_s = (stretches["end_s"].to_numpy()[:-1] + stretches["start_s"].to_numpy()[1:]) / 2
-    parts = [pl.DataFrame(schema={"label": pl.String, "predicted": pl.String})]
-    for first, stop, label in recording.bouts():
-        if label is not None:
-            nearest = np.searchsorted(edges_s, recording.time_s(np.arange(first, stop)), side="right")
-            parts.append(stretches.select(label=pl.lit(label), predicted=pl.col("predicted").gather(nearest)))
-    return pl.concat(parts)

@@ -37,6 +37,8 @@ class Combined(Reader):
     sources: Sequence[Any] = ()
     labels: Mapping[str, Any] = field(default_factory=dict)
 
+    between = "unknown"
+
     def parse(self, files: list[File]) -> Iterable[Recording]:
         raise TypeError("Each source parses its own files.")
 

@@ -35,6 +35,7 @@ class Reader(ABC):
 
     layout: ClassVar[str] = "recordings"  # what the root should hold, for the error when it does not
 
+    between: ClassVar[str | None] = None  # what its time without a label is, if that is known: background or unknown
     acc_sign: ClassVar[int] = 1  # -1 if a device at rest reads downwards, as on iOS
 
     @abstractmethod

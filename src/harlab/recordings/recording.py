@@ -15,6 +15,8 @@ from harlab._support.storage import digest
 from harlab.errors import HarlabError, require
 from harlab.recordings.channels import Channel
 
+BACKGROUND = "background"  # the label of time that is known to be none of the activities
+UNKNOWN = "unknown"
 DAY_S = 86400
 _FIRST_DATE_S = 400 * DAY_S
 
@@ -121,19 +123,29 @@ class Recording:
         piece = np.searchsorted(firsts, samples, side="right") - 1
         return starts_s[piece] + (samples - firsts[piece]) / self.rate_hz
 
+    def span_s(self, first: np.ndarray, stop: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """When the samples ``first:stop`` start and end, to a microsecond."""
+        return self.time_s(first).round(6), (self.time_s(stop - 1) + 1 / self.rate_hz).round(6)
+
+    def sample_at(self, times_s: np.ndarray, tolerance: float = 1e-2) -> np.ndarray:
+        """The index of the first sample at or after each time, give or take ``tolerance`` samples."""
+        firsts, starts_s = self._piece_starts
+        piece = np.maximum(np.searchsorted(starts_s, times_s, side="right") - 1, 0)
+        lengths = np.diff(firsts, append=self.n_samples)[piece]
+        return firsts[piece] + np.ceil((times_s - starts_s[piece]) * self.rate_hz - tolerance).clip(0, lengths).astype(
+            int
+        )
+
     def samples_before(self, time_s: float) -> int:
         """The index of the first sample at or after ``time_s``."""
-        return sum(
-            min(max(math.ceil((time_s - start_s) * self.rate_hz - 1e-6), 0), stop - first)
-            for first, stop, start_s in self.pieces
-        )
+        return int(self.sample_at(np.array(time_s), tolerance=1e-6))
 
     def bouts(self) -> Iterator[tuple[int, int, str | None]]:
         """``(first, stop, label)`` of each labelled interval, or of the whole if there are none."""
         if not self.intervals:
             yield 0, self.n_samples, self.label
-        for start_s, end_s, label in self.intervals:
-            first, stop = self.samples_before(start_s), self.samples_before(end_s)
+        edges = self.sample_at(np.array([interval[:2] for interval in self.intervals], float), tolerance=1e-6)
+        for (first, stop), (_, _, label) in zip(edges.tolist(), self.intervals, strict=True):
             if stop > first:
                 yield first, stop, label
 

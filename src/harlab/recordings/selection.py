@@ -9,11 +9,16 @@ import polars as pl
 
 from harlab._support.names import name_key
 from harlab._support.storage import digest
-from harlab.errors import listing, require, unknown
+from harlab.errors import check_choice, listing, require, unknown
 from harlab.recordings.channels import AXES, Channel
 from harlab.recordings.conform import with_channels
-from harlab.recordings.recording import Dataset
+from harlab.recordings.labelling import BETWEEN_LABELS, relabelled, unlabelled_share
+from harlab.recordings.recording import BACKGROUND, UNKNOWN, Dataset
 
+_NO_LABELS = (
+    "No recording has a label. Add a recordings.csv with the columns file, subject and label, or a label column in "
+    "each file."
+)
 Names = Sequence[str | int] | str | int | None
 
 
@@ -26,6 +31,8 @@ class Selection:
         without: The names of recordings to leave out.
         where: The allowed values of metadata columns, such as ``{"placement": ["waist"]}``.
         units_as_placements: Make each unit a recording of its own, with the unit as its ``placement``.
+        between_labels: What the time without a label is: ``background`` or ``unknown``.
+        background, unknown: Labels that mean those.
     """
 
     subjects: Names = None
@@ -35,6 +42,49 @@ class Selection:
     where: Mapping[str, Names] | None = None
     units_as_placements: bool = False
     without: Names = None
+    between_labels: str | None = None
+    background: Names = None
+    unknown: Names = None
+
+    def __post_init__(self) -> None:
+        check_choice("data.between_labels", self.between_labels, [*BETWEEN_LABELS, None])
+
+    def labelled(self, dataset: Dataset) -> Dataset:
+        """With background as a label and without what is unknown, as far as the settings ask for either."""
+        if self.between_labels is None and self.background is None and self.unknown is None:
+            return dataset
+        return relabelled(dataset, self.between_labels or UNKNOWN, *self._meant(dataset))
+
+    def as_streams(self, dataset: Dataset, between: str | None) -> Dataset:
+        """Every moment with a class, as background or as unknown. An activity that is not selected is background.
+
+        Args:
+            between: What the reader knows of the time without a label.
+        """
+        background, unknown = self._meant(dataset)
+        labels = _labels(dataset)
+        require(labels, _NO_LABELS)
+        kept = {*_choose("activity", self.activities, labels), *background, *unknown, BACKGROUND}
+        notes = []
+        if others := [label for label in labels if label not in kept]:
+            notes.append(f"The activities that data.activities leaves out count as background: {listing(others)}.")
+        if not (self.between_labels or between) and (share := unlabelled_share(dataset.recordings)):
+            notes.append(
+                f"{share:.1%} of the time has no label, and counts as background: known to be none of the activities. "
+                "If it may hold some, set data.between_labels=unknown."
+            )
+        streams = relabelled(dataset, self.between_labels or between or BACKGROUND, background + others, unknown)
+        return replace(streams, notes=[*streams.notes, *notes])
+
+    def _meant(self, dataset: Dataset) -> tuple[list[str], list[str]]:
+        """The labels that mean background, and those that mean unknown."""
+        background, unknown = (
+            _choose(f"label in data.{name}", names, _labels(dataset))
+            for name, names in (("background", _as_list(self.background)), ("unknown", _as_list(self.unknown)))
+        )
+        both = set(background) & set(unknown)
+        require(not both, f"{listing(sorted(both))} cannot be in both data.background and data.unknown.")
+        return background, unknown
 
     def channels(self, dataset: Dataset) -> tuple[Dataset, list[str]]:
         """The chosen channels' names, and the dataset with any that had to be derived added."""
@@ -69,11 +119,7 @@ class Selection:
     def bouts(self, table: pl.DataFrame) -> pl.DataFrame:
         """The chosen rows of a table of bouts."""
         chosen = table.filter(pl.col("label").is_not_null() & self.matches(table))
-        require(
-            table["label"].is_not_null().any(),
-            "No recording has a label. Add a recordings.csv with the columns file, subject and label, or a label "
-            "column in each file.",
-        )
+        require(table["label"].is_not_null().any(), _NO_LABELS)
         require(len(chosen), "No labelled recording matches the selection. Widen data.subjects or data.activities.")
         return chosen
 
@@ -119,6 +165,10 @@ def bout_table(dataset: Dataset) -> pl.DataFrame:
 
 def metadata_columns(table: pl.DataFrame) -> list[str]:
     return [column for column in table.columns if column not in RESERVED_COLUMNS]
+
+
+def _labels(dataset: Dataset) -> list[str]:
+    return list(dict.fromkeys(label for r in dataset.recordings for _, _, label in r.bouts() if label is not None))
 
 
 def _as_list(names: Names) -> list[str | int]:

@@ -7,13 +7,14 @@ from harlab.analysis.comparison import GRADES, Comparison, grade
 from harlab.analysis.finished import short
 from harlab.analysis.leaderboard import Leaderboard
 from harlab.report import comparison_charts as charts
+from harlab.report import streams
 from harlab.report.leaderboard import add_leaderboard
 from harlab.report.page import Page
 from harlab.report.placements import PlacementGrid, add_grids
 from harlab.report.tables import Table, percent
 from harlab.report.thresholds import Rules, add_rules_of_runs
 
-_METRICS = {"accuracy": "Accuracy", "macro_f1": "Macro-F1"}
+_METRICS = {"accuracy": "Accuracy", "macro_f1": "Macro-F1", **streams.NAMES}
 _BY_SUBJECT = "By subject % ± 95% CI"
 _SHADES = {"excellent": 0.9, "good": 0.55, "average": 0.22, "poor": 0.0}
 
@@ -32,8 +33,12 @@ def score_table(comparison: Comparison, brief: bool = False) -> Table:
             _BY_SUBJECT: percent(mean) + ("" if high is None else f" ± {percent(high - mean)}"),
             "By recording %": percent(row["recording_accuracy"]),
         }
+        if comparison.of_streams:
+            cells = dict(zip(streams.SCORE_HEADER, streams.score_cells(row), strict=True)) | {
+                _BY_SUBJECT: cells[_BY_SUBJECT]
+            }
         if brief and has_cost:
-            del cells["By recording %"], cells[_BY_SUBJECT]
+            cells = {name: cell for name, cell in cells.items() if not name.startswith("By ")}
         elif brief:
             cells["Time (s)"] = f"{row['fit_s'] + row['predict_s']:.0f}"
         else:
@@ -83,8 +88,8 @@ def comparison_page(
         add_leaderboard(page, board)
     page.section(
         "Scores",
-        f"{metric} by subject is the mean over subjects, with its 95% interval. "
-        "By recording, each recording has one vote.",
+        f"{metric} by subject is the mean over subjects, with its 95% interval."
+        + ("" if comparison.of_streams else " By recording, each recording has one vote."),
     )
     page.table(score_table(comparison))
     page.figure(charts.scores_figure(comparison, metric), f"{metric} by what was varied")
@@ -109,11 +114,10 @@ def comparison_page(
         rows = [[run, a, b, percent(x), percent(y), percent(gap)] for run, a, x, b, y, gap in comparison.gaps.rows()]
         page.table(Table(["Run", "Shared", "Unseen", "Shared %", "Unseen %", "Gap"], rows, n_text=3))
     if len(comparison.tests):
-        level = comparison.tests["scored_by"][0]
+        by = "" if comparison.of_streams else f" by {comparison.tests['scored_by'][0]}"
         page.section(
             "Paired tests",
-            f"{metric} by {level}, paired by subject. The p-values are two-sided, with Holm's correction for this "
-            "table.",
+            f"{metric}{by}, paired by subject. The p-values are two-sided, with Holm's correction for this table.",
         )
         page.table(test_table(comparison))
     limits = "; ".join(f"{name[0]}, {name}: from {100 * least:.1f}%" for name, least in GRADES[:-1])

@@ -26,6 +26,8 @@ _MOST_STRIPS = 60
 def add_explanations(page: Page, run: Run) -> None:
     segments, segmenter = run.corpus.segments, run.corpus.segmenter
     add_rules_of_folds(page, run.folder)
+    if run.of_streams:  # the sections below show tested segments
+        return
     if isinstance(segmenter, Cycles):
         page.section("Cycles", "Each shaded stretch is one cycle, and dots are the steps at its ends.")
         page.figure(cycles_figure(segmenter, segments), "Detected cycles on the signal")

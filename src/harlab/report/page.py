@@ -40,9 +40,9 @@ class Page:
         if notes:
             self._add("notes", notes=notes)
 
-    def table(self, table: Table, bars: Sequence[float] = ()) -> None:
-        """``bars`` draws a share from 0 to 1 beside each row."""
-        self._add("table", table=table, bars=bars)
+    def table(self, table: Table, bars: Sequence[float] = (), folded: str | None = None) -> None:
+        """``bars`` draws a share from 0 to 1 beside each row. With ``folded``, that text opens the table."""
+        self._add("table", table=table, bars=bars, folded=folded)
 
     def matrix(self, rows: Sequence[str], columns: Sequence[str], cells: Sequence[Sequence[tuple[str, float]]]) -> None:
         """A grid of (text, shade from 0 to 1)."""

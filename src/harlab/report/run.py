@@ -4,14 +4,16 @@ from omegaconf import OmegaConf
 
 from harlab._support.console import count
 from harlab._support.parts import Config
+from harlab.report import streams
 from harlab.report.page import Page
 from harlab.report.repeats import add_repeats
 from harlab.report.tables import Table, figures, percent
-from harlab.runs.results import Results
+from harlab.runs.results import Results, of_streams
+from harlab.scoring.by_stream import SCORES
 
 _SCORES = ["Accuracy %", "Macro-F1 %", "Tested"]
 _MOST_ROWS = 30
-_FOLD_BASICS = ("name", "accuracy", "macro_f1", "n_test", "n_train", "fit_s", "predict_s")
+_FOLD_BASICS = ("name", "accuracy", "macro_f1", "n_test", "n_train", "fit_s", "predict_s", *SCORES)
 
 
 def title(results: Results) -> str:
@@ -46,7 +48,7 @@ def transfer_table(results: Results) -> Table:
 def closing_table(results: Results) -> Table:
     if "transfer" in results:
         return transfer_table(results)
-    table = subject_table(results)
+    table = streams.subject_table(results) if of_streams(results) else subject_table(results)
     return table if len(table.rows) <= _MOST_ROWS else Table(table.header, [], total=table.total)
 
 
@@ -94,12 +96,7 @@ def run_page(results: Results) -> Page:
     )
     page.table(subject_table(results), [subject["accuracy"] for subject in results["per_subject"]])
 
-    page.section(
-        "Confusion matrix", "Rows are true classes and columns are predictions. The shade is the share of the row."
-    )
-    cells = [[(str(n or ""), (n / max(1, sum(row))) ** 0.6) for n in row] for row in results["confusion_matrix"]]
-    page.matrix(results["classes"], results["classes"], cells)
-
+    add_confusion(page, results)
     page.section("Classes", "The bars show F1.")
     classes = results["per_class"]
     rows = [
@@ -116,6 +113,13 @@ def run_page(results: Results) -> Page:
     ]
     page.table(Table(["Fold", *_SCORES, "Fit (s)", *facts], rows))
     return page
+
+
+def add_confusion(page: Page, results: Results, remark: str = "") -> None:
+    explanation = "Rows are true classes and columns are predictions. The shade is the share of the row."
+    page.section("Confusion matrix", f"{explanation} {remark}".strip())
+    cells = [[(str(n or ""), (n / max(1, sum(row))) ** 0.6) for n in row] for row in results["confusion_matrix"]]
+    page.matrix(results["classes"], results["classes"], cells)
 
 
 def add_settings(page: Page, settings: Config) -> None:

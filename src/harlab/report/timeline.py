@@ -1,26 +1,20 @@
 """The figure of a recording with its predicted activities."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from harlab.pipeline.timeline import UNKNOWN, bouts, time_spent
+from harlab.pipeline.timeline import bouts, time_spent
 from harlab.recordings.channels import vectors
 from harlab.recordings.recording import Recording, wall_text
-from harlab.report.drawing import BLUE, GREY, colours, styled
-from harlab.report.tables import Table, percent
+from harlab.report.drawing import BLUE, GREY, activity_colours, styled
+from harlab.report.tables import Table, duration, percent
 
 _POINTS = 4000
 _MEASURES = {"acc": "m/s²", "linacc": "m/s²", "gyro": "rad/s"}
-
-
-def duration(seconds: float) -> str:
-    minutes, rest = divmod(round(seconds), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
 
 
 def time_table(stretches: pl.DataFrame) -> Table:
@@ -39,10 +33,6 @@ def days_table(days: pl.DataFrame) -> Table:
     return Table(["Day", *wide.columns[1:], "Recorded"], rows)
 
 
-def _palette(classes: Sequence[str]) -> dict[str, Any]:
-    return dict(zip(classes, colours(len(classes)), strict=True)) | {UNKNOWN: GREY}
-
-
 @styled
 def days_figure(days: pl.DataFrame, classes: Sequence[str]) -> Figure:
     wide = _by_day(days)
@@ -55,7 +45,7 @@ def days_figure(days: pl.DataFrame, classes: Sequence[str]) -> Figure:
             [f"{date:%a %Y-%m-%d}" for date in wide["date"]],
             hours,
             left=left,
-            color=_palette(classes)[name],
+            color=activity_colours(classes)[name],
             label=name,
         )
         left += hours
@@ -73,7 +63,7 @@ def timeline_figure(
     spent = time_spent(stretches)
     end_s = recording.end_s
     unit, unit_s = ("h", 3600) if end_s > 3 * 3600 else ("min", 60) if end_s > 600 else ("s", 1)
-    palette = _palette(classes)
+    palette = activity_colours(classes)
     lanes_height = 0.3 * len(spent) + 0.5
     figure = Figure((10, 3.6 + lanes_height))
     panels = figure.subplot_mosaic("s.\nlt\nc.", width_ratios=[5, 1], height_ratios=[2, lanes_height, 0.8])

@@ -5,7 +5,7 @@ import math
 import random
 import signal
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -43,11 +43,17 @@ def resumed_step(last: Path) -> int:
 
 @reusing_memory()
 def fit(
-    model: GradientModel, data: ActivityDataModule, settings: TrainerSettings, loggers: list[Logger], last: Path
+    model: GradientModel,
+    data: ActivityDataModule,
+    settings: TrainerSettings,
+    loggers: list[Logger],
+    last: Path,
+    own: Sequence[Callback] = (),
 ) -> None:
     """Train the model, from the checkpoint ``last`` if there is one.
 
-    The model is left in float32, with the weights of the best checkpoint if a callback monitors a score.
+    The model is left in float32, with the weights of the best checkpoint if a callback monitors a score. The
+    callbacks in ``own`` come before those of the settings.
     """
     folder = last.parents[1]
     model.concludes_itself = False
@@ -59,7 +65,7 @@ def fit(
     settings = replace(settings, arguments={**often, **settings.arguments, "max_epochs": epochs})
     with progress("Epochs", epochs if epochs > 0 else 1) as advance:
         callbacks = make_callbacks(settings.callbacks, folder, bool(data.validation))
-        callbacks.insert(0, _Epochs(data.seed, last, advance if epochs > 0 else None))
+        callbacks[:0] = [_Epochs(data.seed, last, advance if epochs > 0 else None), *own]
         trainer = make_trainer(settings, callbacks, loggers, folder, model)
         if last.exists():
             say(f"Fold {folder.name} continues from its last epoch.")

@@ -26,8 +26,8 @@ _READ_BY_TASK = {
     "compare": ("run", "runs", "run_dir"),
     "export": ("run", "run_dir", "trust"),
     "inspect": ("run", "run_dir", "data"),
-    "predict": ("run", "run_dir", "trust", "data", "input", "read"),
-    "score": ("run", "run_dir", "trust", "data"),
+    "predict": ("run", "run_dir", "trust", "data", "input", "read", "decoder"),
+    "score": ("run", "run_dir", "trust", "data", "decoder"),
     "variability": ("run", "run_dir", "data"),
 }
 
@@ -54,6 +54,13 @@ def idle_in_training(config: Config, parts: Mapping[str, Any], channel_names: Se
             yield key, f"it only sets {heir}, which the chosen {heir.partition('.')[0]} does not take from it"
     if config["init"] is None:
         yield "init_lr_share", "there is no init"
+    if not config.get("decoder"):
+        yield "decoder", "it is for segment=streams, and for task=predict"
+    elif getattr(parts["model"], "lookahead_s", None) is None:
+        yield "decoder.lag_s", "it is for a model with model.lookahead_s"
+    if hasattr(parts["model"], "splicing"):
+        for key in ("data.window_s", "segment.window_s", "segment.overlap"):
+            yield key, "a dense model has no windows"
     if by_gradient:
         yield from _idle_in_descent(config, values)
         yield from _idle_in_network(config, values)

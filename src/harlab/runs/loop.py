@@ -11,19 +11,23 @@ import polars as pl
 
 from harlab._support.console import count, progress, quiet_lightning, say
 from harlab.datamodules.corpus import Corpus
+from harlab.datamodules.streams import StreamCorpus
 from harlab.errors import collected_notes, listing, warn
 from harlab.features.examples import Examples
 from harlab.models.contract import Recogniser
 from harlab.models.gradient import GradientModel
+from harlab.pipeline.committee import Committee
 from harlab.pipeline.pipeline import Pipeline
 from harlab.runs.cost import cost_per_segment_us
 from harlab.runs.fitting import fit, resumed_step
 from harlab.runs.folder import RunFolder
-from harlab.runs.results import Results, gather
+from harlab.runs.results import SAMPLE, Results, gather
 from harlab.runs.settings import TrainSettings
-from harlab.runs.study import Study
+from harlab.runs.stream_study import study_of
+from harlab.runs.stream_testing import StreamValidation, stream_predictions
 from harlab.runs.tracking import Tracker
-from harlab.scoring import by_segment
+from harlab.scoring import by_segment, by_stream
+from harlab.segments.segments import Segments
 from harlab.splits.fold import Fold
 
 
@@ -33,7 +37,8 @@ class Run:
     def __init__(self, settings: TrainSettings, corpus: Corpus) -> None:
         self.settings = settings
         self.corpus = corpus
-        self.study = Study(settings, corpus)
+        self.study = study_of(settings, corpus)
+        self.of_streams = isinstance(corpus, StreamCorpus)
         self._code = settings.model.code_key()
         self.folder = RunFolder(settings.run_dir)
         self.tracker = Tracker(settings.loggers, self.folder, settings.config)
@@ -80,20 +85,25 @@ class Run:
             data, blueprint = self.study.prepare(fold)
             model = blueprint.build(data)
             if isinstance(model, GradientModel):
-                fit(model, data, self.settings.trainer, log.loggers, last)
+                own = [StreamValidation(data.stages, data.held_out)] if self.of_streams and data.validation else []
+                fit(model, data, self.settings.trainer, log.loggers, last, own)
             facts: dict[str, Any] = {"n_train": len(fold.train), "fit_s": time.perf_counter() - started}
             if self.settings.labels_per_class:
                 facts["labels"] = data.train.segments.table["row"].n_unique()
             pipeline = Pipeline.of(data.stages, model)
             pipeline.save(self.folder.checkpoint(fold.name))
-            untested = Examples(self.corpus.segments.take(slice(0)))
-            predictions, facts["predict_s"] = predict_fold(fold.name, model, data.test or untested)
+            tested, started = fold.test if self.settings.test else fold.test[:0], time.perf_counter()
+            predictions = self._predictions(fold.name, pipeline, self.corpus.segments.take(tested), data.test)
+            facts["predict_s"] = time.perf_counter() - started
+            warn_of_untrained(fold.name, predictions, model)
             logged = self._scores("test", predictions)
             if data.validation:
-                validated = self._scores("validation", _predictions(fold.name, model, data.validation))
+                validated = self._scores(
+                    "validation", self._predictions(fold.name, pipeline, data.held_out, data.validation)
+                )
                 logged |= validated
                 facts |= {name.replace("/", "_"): value for name, value in validated.items()}
-                facts["n_train"] -= len(data.validation)
+                facts["n_train"] -= len(data.held_out)
             log.scores(logged, getattr(model, "n_steps_", 0))
         if self.settings.measure_cost and data.test:
             facts["cost_us"] = cost_per_segment_us(pipeline, data.test.segments)
@@ -102,15 +112,25 @@ class Run:
             ]:
                 facts["parameters"] = sum(sizes)
         record = {"code": self._code, "notes": notes, "curve": getattr(model, "curve_", [])}
+        if self.of_streams:
+            record["tested_pieces"] = tested.tolist()
         if data.validation:
             record["validation_subjects"] = data.validation.segments.table["subject"].unique().sort().to_list()
         self.folder.write_fold(fold.name, predictions, facts | fold.facts | record)
         shutil.rmtree(last.parent, ignore_errors=True)
 
+    def _predictions(self, name: str, pipeline: Pipeline, rows: Segments, examples: Examples | None) -> pl.DataFrame:
+        if self.of_streams:
+            return stream_predictions(name, Committee([pipeline]), rows)
+        return window_predictions(name, pipeline.model, examples or Examples(rows))
+
     def _scores(self, stage: str, predictions: pl.DataFrame) -> dict[str, float]:
-        found = by_segment.overall(by_segment.confusion(predictions, self.corpus.classes))
-        names = [name for name in found if stage == "test" or name != "n_test"]
-        return {f"{stage}/{name}": found[name] for name in names} if len(predictions) else {}
+        if self.of_streams:
+            found = by_stream.headline(predictions)
+        else:
+            found = by_segment.overall(by_segment.confusion(predictions, self.corpus.classes))
+        names = [name for name in found if found[name] is not None and (stage == "test" or name != "n_test")]
+        return {f"{stage}/{name}": found[name] for name in names} if found["n_test"] else {}
 
     def _plan(self) -> dict[str, Any]:
         settings, study = self.settings, self.study
@@ -140,7 +160,7 @@ class Run:
             "picks_hard_tests": study.splitter.picks_hard_tests,
             "tests_transfer": study.splitter.tests_transfer,
             "debug": bool(settings.debug),
-            "segment": self.corpus.segmenter.noun,
+            "segment": SAMPLE if self.of_streams else self.corpus.segmenter.noun,
             "classes": self.corpus.classes,
             "folds": [fold.name for fold in study.folds],
             "data_fingerprint": self.corpus.fingerprint,
@@ -148,15 +168,12 @@ class Run:
         }
 
 
-def predict_fold(name: str, model: Recogniser, test: Examples) -> tuple[pl.DataFrame, float]:
-    """The predictions for a fold's prepared test part, and the seconds that they took."""
-    started = time.perf_counter()
-    if unseen := [label for label in test.classes if label not in model.signature.classes]:
+def warn_of_untrained(name: str, predictions: pl.DataFrame, model: Recogniser) -> None:
+    if unseen := sorted(set(predictions["label"].drop_nulls().unique()) - set(model.signature.classes)):
         warn(f"Fold {name} has no training data for {listing(unseen)}, so every test of it counts as an error.")
-    return _predictions(name, model, test), time.perf_counter() - started
 
 
-def _predictions(name: str, model: Recogniser, examples: Examples) -> pl.DataFrame:
+def window_predictions(name: str, model: Recogniser, examples: Examples) -> pl.DataFrame:
     classes = model.signature.classes
     probabilities = model.probabilities(examples) if len(examples) else np.empty((0, len(classes)))
     return by_segment.prediction_table(name, examples.segments, probabilities, classes)

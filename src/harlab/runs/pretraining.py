@@ -29,7 +29,7 @@ def with_pretraining(settings: TrainSettings, corpus: Corpus) -> TrainSettings:
     # No label may reach the encoder, whether through the sampling or through the choice of an epoch.
     config |= {"init": None, "freeze": False, "balanced_sampling": 0.0, "callbacks": {}, "logger": None}
     config["early_stopping"] = config["early_stopping"] | {"enabled": False}
-    config["validation"] = {"subject_share": settings.validation_share}  # the same people are then held out
+    config["validation"] = {"subject_share": settings.validation_share}  # so that the same people are held out
     config["split"] = config["split"] | {"labels_per_class": None, "fold": settings.fold}
     key = digest(essential(config), corpus.fingerprint, settings.model.code_key(), package_key())
     folder = corpus.cache.folder / "pretrained" / key

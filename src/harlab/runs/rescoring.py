@@ -3,26 +3,31 @@
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from harlab._support.console import count, progress
-from harlab._support.names import name_key
 from harlab.datamodules.corpus import Corpus
-from harlab.errors import collected_notes, listing, require, unknown
+from harlab.datamodules.streams import StreamCorpus
+from harlab.errors import collected_notes, listing, require
 from harlab.pipeline.committee import Committee
 from harlab.pipeline.pipeline import Pipeline
 from harlab.pipeline.seen import Seen, leaked
-from harlab.recordings.combined import COMBINED, shared_names
 from harlab.recordings.conform import with_channels
+from harlab.recordings.recording import BACKGROUND
 from harlab.runs.folder import RunFolder
-from harlab.runs.loop import predict_fold
-from harlab.runs.results import Results, gather
+from harlab.runs.label_names import known_labels, with_shared_names
+from harlab.runs.loop import warn_of_untrained, window_predictions
+from harlab.runs.results import SAMPLE, Results, gather, leaks
 from harlab.runs.settings import EvaluateSettings
+from harlab.runs.stream_scores import in_the_models_terms
+from harlab.runs.stream_testing import stream_predictions
 from harlab.scoring.by_segment import prediction_table
 from harlab.segments.segments import Segments
+from harlab.segments.streams import Streams
 
 
 @contextmanager
@@ -40,11 +45,18 @@ def rescored(run: RunFolder, corpus: Corpus, settings: EvaluateSettings) -> Iter
     with out.claim(settings.config, run.plan), progress("Folds", len(names)) as advance:
         for name in names:
             pipeline = Pipeline.load(run.checkpoint(name), settings.trust)
-            examples = examples or corpus.examples(pipeline.preparation.extractor)
-            test = examples.take(np.searchsorted(rows, run.predictions([name])["row"].to_numpy()))
+            facts, started = run.fold_facts(name), time.perf_counter()
             with collected_notes() as notes:
-                predictions, predict_s = predict_fold(name, pipeline.model, pipeline.preparation.transform(test))
-            out.write_fold(name, predictions, run.fold_facts(name) | {"predict_s": predict_s, "notes": notes})
+                if isinstance(corpus, StreamCorpus):
+                    pieces = corpus.segments.take(np.array(facts["tested_pieces"], int))
+                    predictions = stream_predictions(name, Committee([pipeline]), pieces, settings.decoder())
+                else:
+                    examples = examples or corpus.examples(pipeline.preparation.extractor)
+                    test = examples.take(np.searchsorted(rows, run.predictions([name])["row"].to_numpy()))
+                    predictions = window_predictions(name, pipeline.model, pipeline.preparation.transform(test))
+                warn_of_untrained(name, predictions, pipeline.model)
+            notes = list(dict.fromkeys([*notes, *leaks(facts)]))
+            out.write_fold(name, predictions, facts | {"predict_s": time.perf_counter() - started, "notes": notes})
             advance(1)
         yield gather(out)
 
@@ -53,47 +65,41 @@ def rescored(run: RunFolder, corpus: Corpus, settings: EvaluateSettings) -> Iter
 def scored_on_other_data(
     committee: Committee, settings: EvaluateSettings, label_map: Mapping[str, str]
 ) -> Iterator[Results]:
-    """Test on every segment of the data whose label the model knows."""
+    """Test on every segment of the data whose label the model knows or, for a model of streams, on all its time."""
     selection = settings.data.selection
     name = settings.data.name
-    source = settings.data.dataset()
+    segmenter, label_map = committee.first.segmenter, with_shared_names(committee, name, label_map)
+    source = settings.data.streams() if isinstance(segmenter, Streams) else selection.labelled(settings.data.dataset())
     dataset, channel_names = selection.channels(source)
     committee.first.conform.matched(channel_names, f"The {name} data")
-    segments = committee.first.cut([with_channels(recording, channel_names) for recording in dataset.recordings])
-    segments = segments.within(selection.bouts(segments.bouts))
-    require(len(segments), committee.first.segmenter.shortfall(segments.longest_unbroken_s()))
-    segments, notes = _with_known_labels(segments, committee.classes, with_shared_names(committee, name, label_map))
+    recordings = [with_channels(recording, channel_names) for recording in dataset.recordings]
+    if isinstance(segmenter, Streams):
+        with collected_notes() as notes:
+            recordings = in_the_models_terms(
+                list(map(committee.first.conform, recordings)), committee.classes, label_map
+            )
+        pieces = segmenter.pieces(
+            replace(dataset, recordings=recordings), committee.first.model.signature.channel_names
+        )
+        segments = pieces.within(pieces.table.filter(replace(selection, activities=None).matches(pieces.table)))
+        require(len(segments), "No recording matches the selection. Widen data.subjects.")
+    else:
+        segments = committee.first.cut(recordings)
+        segments = segments.within(selection.bouts(segments.bouts))
+        require(len(segments), segmenter.shortfall(segments.longest_unbroken_s()))
+        segments, notes = _with_known_labels(segments, committee.classes, label_map)
     plan = _plan(committee, segments, name)
     plan |= {"data_fingerprint": source.fingerprint, "notes": [*dataset.notes, *notes, *plan["notes"]]}
     out = RunFolder(settings.run_dir)
     with out.claim(settings.config, plan):
         started = time.perf_counter()
         with collected_notes() as notes:
-            predictions = prediction_table("all", segments, committee.probabilities(segments), committee.classes)
+            if isinstance(segmenter, Streams):
+                predictions = stream_predictions("all", committee, segments, settings.decoder())
+            else:
+                predictions = prediction_table("all", segments, committee.probabilities(segments), committee.classes)
         out.write_fold("all", predictions, {"fit_s": 0.0, "predict_s": time.perf_counter() - started, "notes": notes})
         yield gather(out)
-
-
-def with_shared_names(committee: Committee, data_name: str, label_map: Mapping[str, str]) -> dict[str, str]:
-    """A model of combined data knows a dataset's activities by their shared names, unless ``label_map`` differs."""
-    shared = shared_names(data_name) if committee.first.data_name == COMBINED else {}
-    return {label: name for label, name in shared.items() if name in committee.classes} | dict(label_map)
-
-
-def known_labels(labels: list[str], classes: list[str], label_map: Mapping[str, str]) -> dict[str, str]:
-    """The model's class for each label that has one, by ``label_map`` or by name."""
-    by_key = {name_key(name): name for name in classes} | {name: name for name in classes}
-    for label, name in label_map.items():
-        if name_key(name) not in by_key:
-            raise unknown("class in task.label_map", name, classes)
-        by_key[name_key(label)] = by_key[name_key(name)]
-    known = {label: by_key[name_key(label)] for label in labels if name_key(label) in by_key}
-    require(
-        known,
-        f"The model knows {listing(classes)}, and the data has {listing(labels)}. "
-        "Pair them with '+task.label_map={data_label:model_class}'.",
-    )
-    return known
 
 
 def _with_known_labels(
@@ -125,13 +131,14 @@ def _plan(committee: Committee, segments: Segments, data_name: str) -> dict[str,
             f"The run's {len(committee.pipelines)} models predicted together. "
             "Give one model.ckpt as `run` to score it alone."
         )
+    of_streams = isinstance(committee.first.segmenter, Streams)
     return {
         "data": data_name,
         "model": committee.first.name,
         "protocol": "other data",
         "shares_subjects": bool(shared),
-        "segment": committee.first.segmenter.noun,
-        "classes": committee.classes,
+        "segment": SAMPLE if of_streams else committee.first.segmenter.noun,
+        "classes": list(dict.fromkeys([*committee.classes, *[BACKGROUND] * of_streams])),
         "folds": ["all"],
         "notes": notes,
     }

@@ -6,13 +6,15 @@ from importlib.metadata import version
 from statistics import fmean
 from typing import Any
 
-from harlab._support.names import natural_order
+import polars as pl
+
 from harlab._support.storage import write_csv, write_json
 from harlab.errors import listing
 from harlab.runs.folder import FORMAT_VERSION, RunFolder
-from harlab.scoring import by_segment
+from harlab.scoring import by_segment, by_stream
 
 Results = dict[str, Any]
+SAMPLE = "sample"  # what a run of streams tests, where others test windows or cycles
 LEAK = "This score leaks"  # how such a note begins. Whatever shows the score shows the note too.
 _VALIDATION = ("validation_accuracy", "validation_macro_f1")
 
@@ -24,36 +26,42 @@ def versions() -> dict[str, str]:
 
 
 def gather(folder: RunFolder) -> Results:
-    """Score the finished folds together, and write the two files."""
+    """Score the finished folds together, and write the files of results."""
     plan = folder.plan
     names = folder.finished_folds()
     predictions = folder.predictions(names)
     facts = [folder.fold_facts(name) for name in names]
     classes = plan["classes"]
-    matrix = by_segment.confusion(predictions, classes)
-    by_fold, by_subject = (by_segment.per_group(predictions, column, classes) for column in ("fold", "subject"))
-    untested = by_segment.overall(matrix * 0)
+    if of_streams(plan):
+        scores = by_stream.stream_scores(predictions, classes)
+        by_fold, untested = by_stream.per_group(predictions, "fold"), by_stream.headline(predictions.clear())
+        write_csv(folder.path / "bouts.csv", by_stream.found_bouts(predictions))
+        write_csv(folder.path / "totals.csv", pl.DataFrame(scores["totals"]))
+        predictions, scored = predictions.filter(variant="plain"), by_stream.variant(predictions)
+    else:
+        scores, scored = by_segment.segment_scores(predictions, classes), predictions
+        by_fold, untested = by_segment.per_group(predictions, "fold", classes), by_segment.UNTESTED
+    validated = dict.fromkeys(
+        [*_VALIDATION, *(key for key in facts[0] if key.removeprefix("validation_") in by_stream.SCORES)]
+    )
     results = {
         "format_version": FORMAT_VERSION,
-        **by_segment.overall(matrix),
-        "subject_macro_f1": fmean(s["macro_f1"] for s in by_subject.values()) if by_subject else None,
-        "fold_macro_f1": by_segment.fold_macro_f1(predictions, classes),
-        **{key: fmean(fold[key] for fold in facts) if key in facts[0] else None for key in _VALIDATION},
+        **scores,
+        "fold_macro_f1": by_segment.fold_macro_f1(scored, classes),
+        **{key: fmean(own) if (own := [fold[key] for fold in facts if key in fold]) else None for key in validated},
         "complete": len(names) == len(plan["folds"]) and not plan.get("debug"),
         **{key: plan[key] for key in ("data", "model", "protocol", "shares_subjects", "segment", "classes")},
         "folds": [
             {"name": fold["name"], **by_fold.get(fold["name"], untested)}
-            | {k: fold[k] for k in fold if k not in ("notes", "curve", "code")}
+            | {k: fold[k] for k in fold if k not in ("notes", "curve", "code", "tested_pieces")}
             for fold in facts
         ],
-        "per_subject": [{"name": name, **by_subject[name]} for name in sorted(by_subject, key=natural_order)],
-        "per_class": by_segment.per_class(matrix, classes),
-        "per_recording": by_segment.per_recording(predictions, classes),
-        "confusion_matrix": matrix.tolist(),
-        "calibration": by_segment.reliability(predictions),
+        "calibration": by_segment.reliability(scored),
         "curves": {fold["name"]: fold["curve"] for fold in facts if fold.get("curve")},
         **{key: sum(fold[key] for fold in facts) for key in ("fit_s", "predict_s")},
-        "notes": list(dict.fromkeys(plan["notes"] + [note for fold in facts for note in fold["notes"]])),
+        "notes": list(
+            dict.fromkeys([*scores.get("notes", ()), *plan["notes"], *(n for fold in facts for n in fold["notes"])])
+        ),
         "data_fingerprint": plan["data_fingerprint"],
         "versions": versions(),
     }
@@ -63,13 +71,18 @@ def gather(folder: RunFolder) -> Results:
             f"Macro-F1 counts {listing(absent)} as zero, which the model predicted and the test data lacks. "
             f"Over the {len(present)} classes that it has, macro-F1 is {100 * fmean(present):.1f}%."
         )
-    if plan.get("tests_transfer") and len(predictions):
-        results["transfer"] = by_segment.transfer(predictions, classes)
+    if plan.get("tests_transfer") and len(scored):
+        results["transfer"] = by_segment.transfer(scored, classes)
     if len(names) < len(plan["folds"]):
         results["notes"].append(f"These figures cover {len(names)} of {len(plan['folds'])} folds.")
     write_csv(folder.path / "predictions.csv", predictions.select(by_segment.CSV_COLUMNS))
     write_json(folder.path / "results.json", results)
     return results
+
+
+def of_streams(results: Results) -> bool:
+    """Whether these results, or this plan, score whole recordings."""
+    return results["segment"] == SAMPLE
 
 
 def leaks(results: Results) -> list[str]:

@@ -10,12 +10,15 @@ from harlab._support.arguments import subset, typed
 from harlab._support.cache import Cache
 from harlab._support.parts import Config, Part
 from harlab.datamodules.corpus import Corpus, with_some_label
-from harlab.errors import check_count, check_share, require
+from harlab.datamodules.streams import StreamCorpus
+from harlab.decoding import Decoder
+from harlab.errors import check_choice, check_count, check_share, require
 from harlab.models.parts import ModelParts
 from harlab.recordings.reader import Reader
 from harlab.recordings.recording import Dataset
 from harlab.recordings.selection import Selection
 from harlab.segments.segments import Segmenter
+from harlab.segments.streams import Streams
 
 SELECTION_KEYS = tuple(field.name for field in fields(Selection))
 _MOST_EPOCHS = 8
@@ -52,8 +55,14 @@ class DataSettings:
         """All the recordings, before any selection."""
         return self.reader.build(Reader).load(self.cache)
 
+    def streams(self) -> Dataset:
+        """All the recordings, in which every moment has a class, is background or is unknown."""
+        return self.selection.as_streams(self.dataset(), self.reader.build(Reader).between)
+
     def corpus(self, segmenter: Segmenter, needs_labels: bool = True) -> Corpus:
-        dataset = self.dataset()
+        if isinstance(segmenter, Streams):
+            return StreamCorpus(self.streams(), self.selection, segmenter, self.cache)
+        dataset = self.selection.labelled(self.dataset())
         return Corpus(dataset if needs_labels else with_some_label(dataset), self.selection, segmenter, self.cache)
 
 
@@ -65,8 +74,10 @@ def load_corpus(config: Config, segmenter: Segmenter | None = None) -> Corpus:
 @dataclass(frozen=True)
 class Validation:
     subject_share: float = 0.0
+    metric: str | None = None
 
     def __post_init__(self) -> None:
+        check_choice("validation.metric", self.metric, ["macro_f1", "accuracy", "event_f1", "event_map", None])
         if self.subject_share:
             check_share("validation.subject_share", self.subject_share)
 
@@ -157,6 +168,7 @@ class TrainSettings:
     data: DataSettings
     segment: Part
     features: Part
+    decoder: Part | None
     model: ModelParts
     split: Part
     fold: int | str | None
@@ -209,6 +221,7 @@ class TrainSettings:
             data=DataSettings.of(config),
             segment=Part.of("segment", config["segment"]),
             features=Part.of("features", config["features"]),
+            decoder=decoder_of(config),
             model=ModelParts.of(config),
             split=Part.of("split", config["split"], ("name", "fold", "labels_per_class")),
             labels_per_class=config["split"].get("labels_per_class"),
@@ -245,9 +258,17 @@ class EvaluateSettings:
         given = subset(config, "run", "runs", "input", "run_dir", "trust")
         return typed(cls, given, "", loggers=loggers_of(config["logger"]), config=config)
 
+    def decoder(self) -> Decoder | None:
+        """The one that was chosen in place of the model's own."""
+        return part.build(Decoder) if (part := decoder_of(self.config)) else None
+
     @cached_property
     def data(self) -> DataSettings:
         return DataSettings.of(self.config)
+
+
+def decoder_of(config: Config) -> Part | None:
+    return Part.of("decoder", config["decoder"]) if config.get("decoder") else None
 
 
 def loggers_of(node: Config | None) -> tuple[Part, ...]:

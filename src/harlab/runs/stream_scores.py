@@ -1,38 +1,59 @@
-"""Scoring labelled streams as streams: windows ignore the labels' edges, and every labelled sample counts."""
+"""Scoring a stored model on another dataset's streams. Every moment counts, but for what is unknown."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import polars as pl
 
-from harlab.pipeline.timeline import UNKNOWN, labelled_samples
-from harlab.recordings.recording import Recording
+from harlab.errors import listing, warn
+from harlab.recordings.recording import BACKGROUND, UNKNOWN, Interval, Recording
 from harlab.runs.folder import FORMAT_VERSION
-from harlab.runs.rescoring import known_labels
-from harlab.scoring import by_segment
+from harlab.runs.label_names import known_labels
+from harlab.runs.stream_testing import against_truth, gaps
+from harlab.scoring import by_stream
+
+
+def in_the_models_terms(
+    recordings: Sequence[Recording], classes: list[str], label_map: Mapping[str, str]
+) -> list[Recording]:
+    """An activity that the model lacks is none of its own, and so is background."""
+    labels = list(dict.fromkeys(interval.label for recording in recordings for interval in recording.intervals))
+    activities = [label for label in labels if label != BACKGROUND]
+    known = known_labels(activities, [*classes, BACKGROUND], label_map) if activities else {}
+    if lacked := [label for label in activities if label not in known]:
+        warn(f"Activities that the model lacks count as background: {listing(lacked)}.")
+    return [
+        replace(r, intervals=[Interval(a, b, known.get(label, BACKGROUND)) for a, b, label in r.intervals])
+        for r in recordings
+    ]
 
 
 def score_streams(
-    streams: Sequence[tuple[Recording, pl.DataFrame]], classes: list[str], label_map: Mapping[str, str]
-) -> dict[str, Any]:
-    """Each recording comes with its predicted bouts. ``unknown`` is an error, but is no class of the macro-F1."""
-    samples = pl.concat(
-        labelled_samples(r, stretches).with_columns(subject=pl.lit(r.subject)) for r, stretches in streams
-    )
-    known = known_labels(samples["label"].unique(maintain_order=True).to_list(), classes, label_map)
-    samples = samples.filter(pl.col("label").is_in(list(known))).with_columns(pl.col("label").replace(known))
-    columns = list(dict.fromkeys([*classes, UNKNOWN]))
+    streams: Sequence[tuple[Recording, pl.DataFrame]], classes: list[str]
+) -> tuple[dict[str, Any], pl.DataFrame]:
+    """The results and their table, from each recording with its predicted bouts. ``unknown`` is right on background."""
+    tables = []
+    for recording, found in streams:
+        whole = [(first, stop) for first, stop, _ in recording.pieces]
+        tables += [
+            against_truth("all", "plain", recording, whole, _covering(found, recording)),
+            gaps("all", recording, whole),
+        ]
+    declined = (pl.col("predicted") == UNKNOWN) & (pl.col("label") == BACKGROUND)
+    table = pl.concat(tables).with_columns(predicted=pl.when(declined).then("label").otherwise("predicted"))
+    named = [*classes, *[BACKGROUND] * (BACKGROUND in table["label"]), UNKNOWN]
+    results = by_stream.stream_scores(table, list(dict.fromkeys(named)))
+    if BACKGROUND not in classes and BACKGROUND in table["label"]:
+        results["notes"].append(
+            "This model has no class for background, so all such time is an error unless task.min_confidence marks it. "
+            "Train with segment=streams, or leave that time out with data.between_labels=unknown."
+        )
+    return {"format_version": FORMAT_VERSION, **results}, table
 
-    def scored(part: pl.DataFrame) -> dict[str, Any]:
-        matrix = by_segment.confusion(part, columns)
-        f1 = [row["f1"] for row in by_segment.per_class(matrix, columns) if row["name"] in classes]
-        return by_segment.overall(matrix) | {"macro_f1": sum(f1) / len(f1)}
 
-    subjects = samples.partition_by("subject", as_dict=True)
-    return {
-        "format_version": FORMAT_VERSION,
-        **scored(samples),
-        "per_subject": [{"name": name, **scored(part)} for (name,), part in subjects.items()],
-        "classes": columns,
-        "confusion_matrix": by_segment.confusion(samples, columns).tolist(),
-    }
+def _covering(found: pl.DataFrame, recording: Recording) -> pl.DataFrame:
+    """A moment that no window covers goes to the nearest bout."""
+    between_s = (found["end_s"].to_numpy()[:-1] + found["start_s"].to_numpy()[1:]) / 2
+    return found.with_columns(start_s=np.append(0, between_s), end_s=np.append(between_s, recording.end_s))

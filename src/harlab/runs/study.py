@@ -14,11 +14,13 @@ from harlab._support.storage import digest
 from harlab.datamodules.corpus import NO_LABEL, Corpus
 from harlab.datamodules.datamodule import ActivityDataModule
 from harlab.datamodules.extracted import Extracted
+from harlab.decoding import Decoder, bout_lengths
 from harlab.errors import HarlabError, collected_notes, listing, require, unknown, warn
 from harlab.features.examples import Examples
 from harlab.features.preparation import Preparation
 from harlab.models.assembled import Network
 from harlab.models.contract import Recogniser, Signature
+from harlab.models.dense import DenseNetwork
 from harlab.models.gradient import GradientModel
 from harlab.models.parts import ModelParts
 from harlab.pipeline.conform import Conform
@@ -29,6 +31,8 @@ from harlab.runs.idle import idle_in_training, idle_notes
 from harlab.runs.results import LEAK
 from harlab.runs.settings import TrainSettings
 from harlab.runs.starting import Start, StoredEncoders
+from harlab.segments.segments import Segments
+from harlab.segments.streams import Streams
 from harlab.splits.fold import Fold, Splitter, few_of_each_class
 from harlab.splits.subjects import hold_out_subjects
 
@@ -38,12 +42,14 @@ class FoldData(ActivityDataModule):
 
     Attributes:
         name: The fold's.
+        held_out: The validation subjects' rows of the corpus.
     """
 
-    def __init__(self, name: str, stages: Stages, **examples: Any) -> None:
+    def __init__(self, name: str, stages: Stages, held_out: Segments, **examples: Any) -> None:
         super().__init__(**examples)
         self.name = name
         self.stages = stages
+        self.held_out = held_out
 
     def state_dict(self) -> dict[str, Any]:
         """Lightning stores this beside the model, so that any Trainer's checkpoint holds a whole pipeline."""
@@ -62,7 +68,10 @@ class Blueprint:
         seed_everything(data.seed, verbose=False)
         model = Recogniser.of(replace(self.parts, encoder=self.start.part) if self.start else self.parts)
         n_subjects = data.trained_on.segments.table["subject"].n_unique()
-        model.bind(replace(Signature.of(data.train, data.seed), n_subjects=n_subjects))
+        signature = replace(Signature.of(data.train, data.seed), n_subjects=n_subjects)
+        if data.splicing:
+            signature = replace(signature, length=round(data.splicing.length_s * signature.rate_hz))
+        model.bind(signature)
         if self.start:
             encoder = model.get_submodule("encoder")
             encoder.load_state_dict(encoder.state_dict() | self.start.weights)
@@ -89,7 +98,15 @@ class Study:
             self.folds = list(self.splitter.folds(corpus.segments, np.random.default_rng(settings.seed)))
         self.only = _chosen_fold(self.folds, settings.fold)
         self.preparation = settings.features.build(Preparation)
+        self.decoder = settings.decoder.build(Decoder) if settings.decoder else None
         self.model = model = Recogniser.of(settings.model)
+        of_streams = isinstance(corpus.segmenter, Streams)
+        require(of_streams or not isinstance(model, DenseNetwork), "A dense model needs segment=streams.")
+        require(self.decoder or not of_streams, "segment=streams needs a decoder. For none, give decoder=none.")
+        require(
+            of_streams or "event" not in str(settings.validation.metric),
+            f"validation.metric={settings.validation.metric} needs segment=streams.",
+        )
         require(
             bool(self.preparation.extractor) == (model.reads == "features"),
             f"{type(model).__name__} reads {model.reads}. Remove the `features` override, or choose another model.",
@@ -109,7 +126,13 @@ class Study:
         self.encoders = StoredEncoders(settings.init) if settings.init else None
         by_gradient = isinstance(model, GradientModel)
         self.validation_share = settings.validation_share if by_gradient else settings.validation.subject_share
-        parts = {"segment": corpus.segmenter, "features": self.preparation, "model": model, "split": self.splitter}
+        parts = {
+            "segment": corpus.segmenter,
+            "features": self.preparation,
+            "model": model,
+            "split": self.splitter,
+            "decoder": self.decoder,
+        }
         idle = idle_in_training(settings.config, parts, corpus.segments.channel_names, by_gradient)
         self.idle_notes = idle_notes(settings.overrides, idle)
         require(
@@ -133,33 +156,44 @@ class Study:
         if settings.labels_per_class:
             labelled = few_of_each_class(table, labelled, settings.labels_per_class, np.random.default_rng(seed))
         preparation = settings.features.build(Preparation)
-        train = self.extracted.fit(preparation, labelled, seed)
+        train = self._fit(preparation, labelled, seed)
         unlabelled = self._unlabelled(inner.train, labelled) if settings.unlabelled else None
         require(
             len(train.classes) > 1 or settings.unlabelled,
             f"This fold would train on the single class '{train.classes[0]}'. Select more activities or another split.",
         )
 
-        def prepared(rows: np.ndarray) -> Examples | None:
-            return preparation.transform(self.extracted.examples.take(rows)) if len(rows) else None
-
         trained = [table[labelled], *([unlabelled.segments.table] if unlabelled else [])]
         seen = {"training": Seen.of(settings.data.name, *trained), "validation": self._seen(inner.test), **inherited}
         self._warn_of_leaks(seen, fold, inner)
-        nodes = {"segment": settings.segment.node, "features": settings.features.node}
+        nodes = {part.key: part.node for part in (settings.segment, settings.features, settings.decoder) if part}
+        fitted = preparation, self.decoder, bout_lengths(self._bouts(labelled).table)
         data = FoldData(
             fold.name,
-            Stages(self._conform(), self.corpus.segmenter, preparation, nodes, settings.data.name, seen),
+            Stages(self._conform(), self.corpus.segmenter, *fitted, nodes, settings.data.name, seen),
+            self.corpus.segments.take(inner.test),
             train=train,
-            validation=prepared(inner.test),
-            test=prepared(fold.test) if settings.test else None,
+            validation=self._examples(preparation, inner.test),
+            test=self._examples(preparation, fold.test) if settings.test else None,
             unlabelled=unlabelled,
             batch_size=settings.batch_size,
             seed=seed,
+            splicing=getattr(self.model, "splicing", None),
             balance=settings.balanced_sampling,
         )
         start = self.encoders.start(stored, len(train)) if self.encoders and stored else None
         return data, Blueprint(settings.model, start)
+
+    def _fit(self, preparation: Preparation, rows: np.ndarray, seed: int) -> Examples:
+        return self.extracted.fit(preparation, rows, seed)
+
+    def _examples(self, preparation: Preparation, rows: np.ndarray) -> Examples | None:
+        return preparation.transform(self.extracted.examples.take(rows)) if len(rows) else None
+
+    def _bouts(self, rows: np.ndarray) -> Segments:
+        """Those that the rows lie in."""
+        segments = self.corpus.segments
+        return segments.whole_bouts().within(segments.table[rows])
 
     def _seen(self, rows: np.ndarray) -> Seen:
         return Seen.of(self.settings.data.name, self.corpus.segments.table[rows])

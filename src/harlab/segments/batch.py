@@ -17,7 +17,8 @@ class Batch:
     Attributes:
         x: Signals as ``(n, channels, time)`` in the sensors' units, or features as ``(n, features)``.
         lengths: ``(n,)``: the number of samples of each segment. The rest of its row of ``x`` is padding.
-        y: ``(n,)`` indices into the model's classes, or -1 where there is no label.
+        y: ``(n,)`` indices into the model's classes, or -1 where there is no label. For a dense model it is
+            ``(n, time)``, with a label for each sample.
         subject: ``(n,)`` indices. The training subjects are 0 to ``n_subjects - 1``, and others follow.
         dataset: ``(n,)`` indices of the values in the metadata column ``dataset``; 0 without that column.
         mixed_y: After mixup, the class of the example that was mixed in.
@@ -41,6 +42,21 @@ class Batch:
     def replace(self, **changes: Tensor) -> "Batch":
         """A copy with some fields changed, as in ``batch.replace(x=-batch.x)``."""
         return Batch(**vars(self) | changes)
+
+    def resampled(self, positions: Tensor, lengths: Tensor | None = None) -> "Batch":
+        """The signals at the fractional samples ``positions``, which is ``(n, time)``. Any labels by sample move along.
+
+        Every transform that moves time goes through here. Past its end, a signal goes on backwards.
+        """
+        x, last = self.x, self.x.shape[2] - 1
+        positions = torch.where(positions > last, last - (positions % (2 * last) - last).abs(), positions)
+        before = positions[:, None].long().clamp(max=last - 1)
+        earlier, later = (x.gather(2, (before + k).expand(-1, x.shape[1], -1)) for k in (0, 1))
+        changes = {"x": earlier.lerp_(later, (positions[:, None] - before).to(x.dtype))}
+        for name, labels in (("y", self.y), ("mixed_y", self.mixed_y)):
+            if labels is not None and labels.ndim == 2:
+                changes[name] = labels.gather(1, positions.round().long())
+        return self.replace(**changes, lengths=self.lengths if lengths is None else lengths)
 
     def to(self, device: Any, **options: Any) -> "Batch":
         """Move every field to a device."""

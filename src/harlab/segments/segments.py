@@ -148,13 +148,8 @@ def unbroken(recording: Recording, first: int, stop: int) -> Iterator[tuple[int,
 def _places(recording: Recording, bout: int, first: np.ndarray, length: np.ndarray) -> dict[str, np.ndarray]:
     first = first.astype(np.int64)
     length = length.astype(np.int64)
-    return {
-        "bout": np.full(len(first), bout),
-        "first": first,
-        "length": length,
-        "start_s": recording.time_s(first).round(6),
-        "end_s": (recording.time_s(first + length - 1) + 1 / recording.rate_hz).round(6),
-    }
+    start_s, end_s = recording.span_s(first, first + length)
+    return {"bout": np.full(len(first), bout), "first": first, "length": length, "start_s": start_s, "end_s": end_s}
 
 
 def _join(bouts: pl.DataFrame, places: list[dict[str, np.ndarray]]) -> pl.DataFrame:

@@ -23,7 +23,7 @@ _MOST_TESTS_SHOWN = 6
 
 @dataclass(frozen=True)
 class CompareOptions:
-    metric: str = "accuracy"
+    metric: str | None = None
     show_tests: bool = True
 
 
@@ -48,6 +48,9 @@ def _present(
     from harlab.runs.tracking import Tracker
 
     folder = RunFolder(settings.run_dir)
+    settings = replace(
+        settings, config=settings.config | {"task": settings.config["task"] | {"metric": comparison.metric}}
+    )
     tracker = Tracker(settings.loggers, folder, settings.config)
     table = score_table(comparison)
     board = leaderboard_of(comparison)

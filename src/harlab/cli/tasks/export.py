@@ -32,7 +32,7 @@ def export(config: Config) -> None:
                 "For a smaller one, give one fold's model.ckpt, or train with split=none."
             )
         signature = committee.first.model.signature
-        time = signature.length if signature.equal_lengths else "time"
+        time = "time" if onnx_export.takes_any_length(committee) else signature.length
         rows = [
             ["Input", f"(n, {len(signature.channel_names)}, {time}) at {signature.rate_hz:g} Hz"],
             ["Size", f"{file.stat().st_size / 1e6:.2f} MB"],

@@ -13,16 +13,16 @@ from harlab._support.parts import Config
 from harlab._support.storage import write_csv, write_json
 from harlab.cli.tasks.inputs import data_is_given, run_path, task_options, with_data
 from harlab.errors import check_choice, collected_notes, listing, require, warn
-from harlab.pipeline.timeline import UNKNOWN, bouts, time_by_day, with_wall_clock
+from harlab.pipeline.timeline import UNKNOWN, time_by_day, with_wall_clock
 from harlab.recordings.channels import Channel
 from harlab.recordings.conform import suppliable, with_channels
 from harlab.recordings.recording import Recording
 from harlab.recordings.selection import bout_table
 from harlab.recordings.tables.options import ReadOptions, options_under
 from harlab.recordings.tables.reader import read_recordings
+from harlab.report import streams
 from harlab.report.drawing import save
 from harlab.report.page import Page
-from harlab.report.run import subject_table
 from harlab.report.tables import show_notes
 from harlab.report.timeline import days_figure, days_table, time_table, timeline_figure
 from harlab.runs.folder import RunFolder
@@ -54,45 +54,49 @@ def predict(config: Config) -> None:
     settings = with_data(settings) if labelled else settings
     recordings = [] if labelled else _exports(settings)  # before torch, to report a bad file at once
 
-    from harlab.pipeline.predictor import Predictor
-    from harlab.runs.rescoring import with_shared_names
+    from harlab.pipeline.labelling import Labelling
+    from harlab.runs.label_names import with_shared_names
     from harlab.runs.stored import load_committee
-    from harlab.runs.stream_scores import score_streams
+    from harlab.runs.stream_scores import in_the_models_terms, score_streams
 
     committee = load_committee(path, settings.trust)
-    recordings = _streams(settings, committee) if labelled else recordings
+    options = subset(vars(task), "smoothing_s", "min_confidence", "window_s") | {"decoder": settings.decoder()}
+    told: list[str] = []
+    if labelled:
+        recordings, told = _streams(settings, committee)
     if task.unit is not None:
         recordings = [_one_unit(recording, str(task.unit)) for recording in recordings]
-    options = subset(vars(task), "smoothing_s", "min_confidence", "window_s")
     folder = RunFolder(settings.run_dir)
-    timelines = []
+    timelines, stretches = [], []
     with folder.claim(settings.config):
         with collected_notes() as notes, progress("Recordings", len(recordings)) as advance:
+            if labelled:
+                label_map = with_shared_names(committee, settings.data.name, task.label_map or {})
+                recordings = in_the_models_terms(recordings, committee.classes, label_map)
             for recording in recordings:
                 own = committee.unaware_of(settings.data.name, recording.subject) if labelled else committee
-                timelines.append(Predictor(own).predict(recording, **options))
+                rows, found = (labelling := Labelling(own, **options)).timeline(recording)
+                timelines.append(rows)
+                stretches.append(found)
                 advance(1)
-        stretches = [bouts(windows) for windows in timelines]
         _write_table(folder.path / "timeline.csv", recordings, timelines)
         _write_table(folder.path / "bouts.csv", recordings, stretches)
         spent = time_table(pl.concat(stretches))
         page = Page("Activity timeline", f"{count(len(recordings), 'recording')}, predicted by {settings.run}")
+        if labelled:
+            results, table = score_streams(list(zip(recordings, stretches, strict=True)), committee.classes)
+            notes = results["notes"] = [*results["notes"], *notes, *told]
+            write_json(folder.path / "results.json", results)
+            write_csv(folder.path / "totals.csv", pl.DataFrame(results["totals"]))
+            page.headline(streams.headline(results))
         page.notes(notes)
         if labelled:
-            streams = list(zip(recordings, stretches, strict=True))
-            results = score_streams(
-                streams, committee.classes, with_shared_names(committee, settings.data.name, task.label_map or {})
-            )
-            write_json(folder.path / "results.json", results)
-            page.section(
-                "Scores as streams", "Every labelled sample counts, with the prediction of the nearest window."
-            )
-            page.table(subject_table(results))
+            streams.add_scores(page, results, table)
         for recording, windows in zip(recordings[:_MOST_FIGURES], timelines, strict=False):
             figure = timeline_figure(recording, windows, committee.classes, task.min_confidence)
             if recording is recordings[0]:
                 save(figure, folder.path / "timeline.png")
-            page.section(recording.name, _explanation(task))
+            page.section(recording.name, _explanation(task, bool(labelling.decoder)))
             page.figure(figure, "The signal and its predicted activities")
             if recording.notes:
                 page.folded("How it was read", "\n".join(recording.notes))
@@ -100,7 +104,7 @@ def predict(config: Config) -> None:
         page.section("Time spent")
         page.table(spent)
         page.write(folder.path / "report.html")
-    (subject_table(results) if labelled else spent).show()
+    (streams.subject_table(results) if labelled else spent).show()
     show_notes(notes)
     say(f"Timeline: {folder.path / 'timeline.csv'}\nReport: {folder.path / 'report.html'}")
 
@@ -119,8 +123,9 @@ def _exports(settings: EvaluateSettings) -> list[Recording]:
     return recordings
 
 
-def _streams(settings: EvaluateSettings, committee: "Committee") -> list[Recording]:
-    selection, everything = settings.data.selection, settings.data.dataset()
+def _streams(settings: EvaluateSettings, committee: "Committee") -> tuple[list[Recording], list[str]]:
+    """The selected recordings, and the notes on their data."""
+    selection, everything = settings.data.selection, settings.data.streams()
     dataset, names = selection.channels(everything)
     conform = committee.first.conform
     needed = {Channel.parse(name).sensor for name in conform.channel_names} - set(conform.optional_sensors)
@@ -128,7 +133,7 @@ def _streams(settings: EvaluateSettings, committee: "Committee") -> list[Recordi
         warn(f"data.sensors has no effect: the model cannot do without {listing(sorted(lacking))}.")
         dataset, names = replace(selection, sensors=None).channels(everything)
     sources = selection.bouts(bout_table(dataset))["source"].unique(maintain_order=True)
-    return [with_channels(dataset.recordings[source], names) for source in sources]
+    return [with_channels(dataset.recordings[source], names) for source in sources], list(dataset.notes)
 
 
 def _one_unit(recording: Recording, unit: str) -> Recording:
@@ -162,8 +167,8 @@ def _add_days(
         write_csv(folder / "days.csv", pl.concat(tables))
 
 
-def _explanation(task: PredictOptions) -> str:
-    sentences = ["A dot is the confidence of one window."]
+def _explanation(task: PredictOptions, decoded: bool) -> str:
+    sentences = [f"A dot is the confidence of one {'second' if decoded else 'window'}."]
     if task.smoothing_s:
         sentences.append(f"Probabilities are averaged over {task.smoothing_s:g} s.")
     if task.min_confidence:

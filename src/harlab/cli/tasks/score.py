@@ -1,7 +1,7 @@
 """``task=score``: a saved run on its own folds, or its model on other data."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from harlab._support.console import say
 from harlab._support.parts import Config, Part
@@ -11,6 +11,7 @@ from harlab.datamodules.corpus import Corpus
 from harlab.errors import HarlabError, require, warn
 from harlab.report.run import title
 from harlab.runs.folder import RunFolder
+from harlab.runs.results import of_streams
 from harlab.runs.settings import DataSettings, EvaluateSettings
 from harlab.segments.segments import Segmenter
 
@@ -46,6 +47,8 @@ def score(config: Config) -> None:
     else:
         scoring = scored_on_other_data(load_committee(path, settings.trust), settings, options.label_map or {})
     with scoring as results:
+        if settings.config.get("decoder") and not of_streams(results):
+            warn("decoder has no effect: this scores segments. task=predict decodes a model of windows.")
         write_report(out := RunFolder(settings.run_dir), results)
     say(title(results), "bold")
     show_results(out, results)
@@ -59,10 +62,10 @@ def _training_corpus(run: RunFolder, settings: EvaluateSettings) -> Corpus | Non
     chosen, own = vars(data.selection), vars(trained.selection)
     if data.name != trained.name or any(value and value != own[key] for key, value in chosen.items()):
         return None
-    dataset = data.dataset()
+    data.dataset()  # so that a faulty file is not taken for another selection
     segmenter = Part.of("segment", stored["segment"]).build(Segmenter)
     try:
-        corpus = Corpus(dataset, trained.selection, segmenter, data.cache)
+        corpus = replace(data, selection=trained.selection).corpus(segmenter)
     except HarlabError:  # The run's selection does not fit, so this is other data.
         return None
     return corpus if corpus.fingerprint == run.plan["data_fingerprint"] else None

@@ -9,6 +9,7 @@ import torch
 from harlab._support.parts import locate
 from harlab._support.storage import atomic, check_version
 from harlab.compat.checkpoints import stages_of_format_2
+from harlab.decoding import Decoder
 from harlab.errors import HarlabError, require
 from harlab.features.examples import Extractor
 from harlab.features.preparation import Preparation
@@ -20,6 +21,7 @@ ONLY_TO_TRAIN = ("objective.", "transforms.")  # weights that prediction does wi
 STAGES = "FoldData"  # the key of the pipeline's other stages: Lightning files a DataModule's state under its class
 _MODEL_PARTS = (
     Segmenter,
+    Decoder,
     Preparation,
     Extractor,
     torch.nn.Module,

@@ -104,7 +104,7 @@ class Recogniser(LightningModule):
         was_training = self.training
         self.eval()
         try:
-            with torch.inference_mode():
+            with torch.no_grad():
                 yield
         finally:
             self.train(was_training)
@@ -141,6 +141,10 @@ class Recogniser(LightningModule):
         }
         return MetricCollection(metrics, prefix=f"{stage}/", compute_groups=False)
 
+    def as_rows(self, scores: Tensor, batch: Batch) -> tuple[Tensor, Batch]:
+        """Scores as ``(rows, classes)``, and the batch with a label for each row. Only a dense model has work here."""
+        return scores, batch
+
     def class_loss(self, scores: Tensor, batch: Batch) -> Tensor:
         """The mean cross-entropy of the labelled examples."""
         return functional.cross_entropy(scores, batch.y, ignore_index=UNLABELLED)
@@ -154,7 +158,7 @@ class Recogniser(LightningModule):
     def _score(self, batch: Batch, stage: str, metrics: MetricCollection) -> Tensor | None:
         if not (n_labelled := int((batch.y != UNLABELLED).sum())):
             return None
-        scores = self(batch.x, batch.lengths)
+        scores, batch = self.as_rows(self(batch.x, batch.lengths), batch)
         loss = self.class_loss(scores, batch)
         metrics.update(scores.argmax(dim=1), batch.y)
         self.log(f"{stage}/loss", loss, batch_size=n_labelled, sync_dist=True)

@@ -124,6 +124,7 @@ class GradientModel(Recogniser):
 
     def class_loss(self, scores: Tensor, batch: Batch) -> Tensor:
         """The cross-entropy, with class weights, label smoothing and mixup. It also feeds ``train/accuracy``."""
+        scores, batch = self.as_rows(scores, batch)
         if self.training:
             self.tally.scores.append(scores.detach())
             self.tally.labels.append(batch.y)
@@ -157,6 +158,10 @@ class GradientModel(Recogniser):
                 batch = transform(batch)
                 if not isinstance(batch, Batch):
                     raise HarlabError(f"{type(transform).__name__} must return a batch, as batch.replace(x=...) does.")
+        require(
+            batch.y.ndim == 1 or batch.y.shape[1] == batch.x.shape[2],
+            "A transform changed the length of the signals and not of their labels. Move time with batch.resampled.",
+        )
         return batch
 
     @property

@@ -28,6 +28,7 @@ class Hapt(Reader):
 
     transitions: bool = False
     layout = "HAPT's RawData folder, with labels.txt and acc_exp01_user01.txt and so on"
+    between = "background"
 
     def parse(self, files: list[File]) -> Iterator[Recording]:
         found = matching(files, r"(acc|gyro)_exp(\d+)_user(\d+)\.txt")

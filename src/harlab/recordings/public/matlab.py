@@ -1,4 +1,4 @@
-"""The MATLAB files in which two public datasets keep six inertial channels."""
+"""The MATLAB files of public datasets."""
 
 import io
 import math
@@ -15,6 +15,10 @@ _TO_SI = np.array([STANDARD_GRAVITY] * 3 + [math.pi / 180] * 3)
 
 def read_inertial(file: File, variable: str) -> np.ndarray:
     """Rows of acceleration in g and rotation in deg/s, as ``(6, time)`` in m/s² and rad/s."""
+    return (read_matrix(file, variable, 6) * _TO_SI).T
+
+
+def read_matrix(file: File, variable: str, n_columns: int) -> np.ndarray:
     from scipy.io import loadmat
 
     content = io.BytesIO(file.read())
@@ -23,7 +27,7 @@ def read_inertial(file: File, variable: str) -> np.ndarray:
     except Exception:  # scipy reports a bad file through many unrelated types
         raise HarlabError(f"{file.location} is not a whole MATLAB file. {REMEDY}") from None
     require(
-        values.ndim == 2 and values.shape[1] == 6 and len(values) and values.dtype.kind in "fi",
-        f"{file.location} has no variable {variable} with six columns of numbers. {REMEDY}",
+        values.ndim == 2 and values.shape[1] == n_columns and len(values) and values.dtype.kind in "fiu",
+        f"{file.location} has no variable {variable} with {n_columns} columns of numbers. {REMEDY}",
     )
-    return (values * _TO_SI).T
+    return values

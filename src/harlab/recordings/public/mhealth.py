@@ -27,6 +27,7 @@ class Mhealth(Reader):
     """A row is the chest's acceleration, two ECG leads (unused), nine channels of each limb, and the activity."""
 
     layout = "MHEALTH's mHealth_subject1.log and so on"
+    between = "background"
 
     def parse(self, files: list[File]) -> Iterator[Recording]:
         for file, match in matching(files, r"mhealth_subject(\d+)\.log"):

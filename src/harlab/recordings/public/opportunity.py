@@ -40,6 +40,7 @@ class Opportunity(Reader):
     labels: str = "locomotion"
     null_class: bool = False
     layout = "OPPORTUNITY's dataset/S1-ADL1.dat and so on"
+    between = "background"
 
     def __post_init__(self) -> None:
         check_choice("data.labels", self.labels, _TRACKS)

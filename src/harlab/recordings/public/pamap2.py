@@ -47,6 +47,7 @@ class Pamap2(Reader):
 
     optional: bool = False
     layout = "PAMAP2's Protocol/subject101.dat and so on"
+    between = "unknown"
 
     def parse(self, files: list[File]) -> Iterator[Recording]:
         for file, match in matching(files, r"(optional/)?subject(\d+)\.dat"):

@@ -32,6 +32,7 @@ class Tug(Reader):
 
     device: str = "phone"
     layout = "the TUG data's DATA/s01/s01_01_sp.csv and so on"
+    between = "unknown"
 
     def __post_init__(self) -> None:
         check_choice("data.device", self.device, _DEVICES)

@@ -11,7 +11,7 @@ from itertools import product
 from pathlib import Path, PurePosixPath
 from unicodedata import normalize
 
-from harlab.errors import HarlabError, listing, require
+from harlab.errors import HarlabError, listing, require, warn
 from harlab.recordings.files import File, list_files, open_archive
 from harlab.recordings.tables.columns import find_column, words
 from harlab.recordings.tables.diary import Entry
@@ -98,7 +98,13 @@ def read_manifest(file: File, encoding: str | None, labels: Spellings) -> list[R
             require(values[key], f"{place}: the {key} cell is empty. Fill it in, or remove the row.")
         label = None
         if "label" in columns:
-            require(values["label"], f"{place}: the label cell is empty. Fill it in, write NA, or remove the row.")
+            no_bout = "start_s" in columns and not any(values[key] for key in ("start_s", "end_s", "duration"))
+            require(
+                values["label"] or no_bout,
+                f"{place}: the label cell is empty. Fill it in, write NA, or remove the row.",
+            )
+            if not values["label"]:
+                warn(f"{place} has no label and no times, so {values['file']} is taken to have no bout.")
             label = labels.label(values["label"])
         date = cells[others["date"]] if "date" in others else ""
         when = Entry(place, values["start_s"], values["end_s"], values["duration"], date, layout.decimal)

@@ -20,6 +20,7 @@ from harlab._support.storage import digest
 from harlab.errors import check_choice, require, warn
 from harlab.runs.results import Results
 from harlab.runs.tracking.forgiving import forgiven
+from harlab.scoring.by_stream import SCORES
 
 _FOR_THE_LOGGER = ("log_model", "prefix", "checkpoint_name", "add_file_policy")  # the others are for wandb.init
 _MODES = ["online", "offline", "disabled", "dryrun", None]
@@ -140,8 +141,8 @@ def _log_summary(run: Any, results: Results) -> None:
         )
         for point in means.sort("epoch").to_dicts():
             run.log({name: value for name, value in point.items() if value is not None})
-    names = ("accuracy", "macro_f1", "validation_accuracy", "validation_macro_f1")
-    run.log({name: results[name] for name in names if results[name] is not None}, commit=not results["n_test"])
+    names = [stage + name for stage in ("", "validation_") for name in ("accuracy", "macro_f1", *SCORES)]
+    run.log({name: results[name] for name in names if results.get(name) is not None}, commit=not results["n_test"])
     if not results["n_test"]:
         return
     classes = results["classes"]
@@ -152,7 +153,10 @@ def _log_summary(run: Any, results: Results) -> None:
     matrix = wandb.plot_table(
         "wandb/confusion_matrix/v1", wandb.Table([*columns], cells), fields, {"title": "Confusion matrix"}
     )
-    tables = {name: _table(pl.DataFrame(results[name])) for name in ("per_subject", "per_class")}
+    tables = {
+        name: _table(pl.json_normalize(results[name], infer_schema_length=None))
+        for name in ("per_subject", "per_class")
+    }
     run.log({"confusion_matrix": matrix, **tables})
 
 

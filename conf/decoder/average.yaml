@@ -1,0 +1,3 @@
+# The likeliest class of each step, after a moving average of the probabilities.
+_target_: harlab.decoding.average.Average
+span_s: 1.0

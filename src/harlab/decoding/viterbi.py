@@ -1,0 +1,139 @@
+"""The likeliest sequence of bouts, by Viterbi's algorithm.
+
+Each class is a chain of states, one for each step of its shortest bout, and a bout can end only in the last. Ending
+costs the logarithm of the class's usual length. The cost is the same whichever class comes next, so the order of the
+training bouts is not learned.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from harlab._support.compiled import kernel
+from harlab.decoding.decoder import Decoder, Decoding
+from harlab.errors import require
+
+_OFFLINE_LAG_S = 60.0  # paths have long met by then
+_LEAST_PROBABILITY = 1e-3  # so that one confident step cannot outweigh many
+_IMPOSSIBLE = -1e9
+_LONGEST_USUAL_S = 30.0  # long bouts in training must not hide short ones in use
+
+
+@dataclass
+class Viterbi(Decoder):
+    """Weighs the evidence for a change of class against its cost.
+
+    Attributes:
+        evidence_s: This much of the steps counts as one independent observation, since neighbours err together. More
+            gives fewer bouts. For a model of windows, a tenth of a window is added.
+        shortest_share, shortest_s: A bout lasts at least that share of its class's short bouts in training, or else
+            that long, whichever is less.
+        lag_s: For a live model, how long it waits before it settles a step.
+    """
+
+    evidence_s: float = 1.0
+    shortest_share: float = 0.5
+    shortest_s: float = 1.0
+    lag_s: float = 0.5
+
+    def __post_init__(self) -> None:
+        require(0 < self.evidence_s < math.inf, f"decoder.evidence_s must be positive, not {self.evidence_s}.")
+        require(
+            0 <= self.shortest_s < math.inf and 0 <= self.lag_s < math.inf and 0 <= self.shortest_share <= 1,
+            "decoder.shortest_s and decoder.lag_s must be from 0, and decoder.shortest_share from 0 to 1.",
+        )
+
+    def _chains(self, lengths: np.ndarray, step_s: float, span_s: float) -> tuple[np.ndarray, np.ndarray]:
+        """For each class, the steps of its shortest bout, and the cost of ending one."""
+        short_s, usual_s = lengths.T
+        shortest = np.maximum(np.minimum(self.shortest_share * short_s, self.shortest_s) / step_s + 1e-6, 1)
+        unit_s = self.evidence_s + span_s / 10
+        return shortest.astype(np.int64), np.log1p(np.minimum(usual_s, _LONGEST_USUAL_S) / unit_s) * unit_s / step_s
+
+    def start(self, lengths: np.ndarray, step_s: float, span_s: float, live: bool) -> Decoding:
+        lag = int((self.lag_s if live else _OFFLINE_LAG_S) / step_s + 1e-6)
+        return _Trellis(*self._chains(lengths, step_s, span_s), lag, block=1 if live else lag + 1)
+
+    def graph(self, lengths: np.ndarray, step_s: float) -> tuple[np.ndarray, np.ndarray]:
+        """Each state's class, and the score of a move from each state to each, for decoding elsewhere."""
+        shortest, costs = self._chains(lengths, step_s, 0.0)
+        classes, lasts = np.repeat(np.arange(len(shortest)), shortest), np.cumsum(shortest) - 1
+        moves = np.where(np.eye(len(classes), k=1, dtype=bool), 0.0, _IMPOSSIBLE)
+        moves[np.ix_(lasts, lasts - shortest + 1)] = -costs[:, None]
+        moves[lasts, lasts] = 0.0
+        return classes, moves
+
+
+class _Trellis:
+    """Settles ``block`` steps at a time, by the best path once ``lag`` more have come."""
+
+    def __init__(self, shortest: np.ndarray, costs: np.ndarray, lag: int, block: int) -> None:
+        self.lag = lag + block - 1
+        self._block = block
+        self._costs = costs
+        self._classes = np.repeat(np.arange(len(shortest)), shortest)
+        self._lasts = np.cumsum(shortest) - 1
+        self._scores = np.zeros(len(self._classes))  # a stretch may begin anywhere in a bout
+        self._earlier = np.zeros((lag + block, len(self._classes)), np.int64)  # a ring of each state's predecessors
+        self._counts = np.zeros(2, np.int64)  # of the steps that are taken, and that are settled
+
+    def push(self, probabilities: np.ndarray, ended: bool) -> np.ndarray:
+        evidence = np.log(probabilities.astype(float) + _LEAST_PROBABILITY)
+        state = self._scores, self._earlier, self._counts
+        return _decode(evidence, ended, self._classes, self._lasts, self._costs, self._block, *state)
+
+
+@kernel()
+def _decode(
+    evidence: np.ndarray,
+    ended: bool,
+    classes: np.ndarray,
+    lasts: np.ndarray,
+    costs: np.ndarray,
+    block: int,
+    scores: np.ndarray,
+    earlier: np.ndarray,
+    counts: np.ndarray,
+) -> np.ndarray:
+    first_settled = counts[1]
+    labels = np.empty(counts[0] + len(evidence) - first_settled, np.int64)
+    for step in evidence:
+        _advance(step, classes, lasts, costs, scores, earlier[counts[0] % len(earlier)])
+        counts[0] += 1
+        if counts[0] - counts[1] == len(earlier):
+            _settle(block, classes, scores, earlier, counts, labels[counts[1] - first_settled :])
+    if ended and counts[0] > counts[1]:
+        _settle(counts[0] - counts[1], classes, scores, earlier, counts, labels[counts[1] - first_settled :])
+    return labels[: counts[1] - first_settled]
+
+
+@kernel()
+def _advance(
+    step: np.ndarray, classes: np.ndarray, lasts: np.ndarray, costs: np.ndarray, scores: np.ndarray, earlier: np.ndarray
+) -> None:
+    leaving = scores[lasts] - costs
+    best = leaving.argmax()
+    for state in range(len(scores) - 1, -1, -1):
+        own = classes[state]
+        if state and classes[state - 1] == own:
+            source, score = state - 1, scores[state - 1]
+        else:
+            source, score = lasts[best], leaving[best]
+        if state == lasts[own] and scores[state] >= score:
+            source, score = state, scores[state]
+        earlier[state], scores[state] = source, score + step[own]
+    scores -= scores.max()
+
+
+@kernel()
+def _settle(
+    n: int, classes: np.ndarray, scores: np.ndarray, earlier: np.ndarray, counts: np.ndarray, labels: np.ndarray
+) -> None:
+    """Give the ``n`` oldest open steps their classes on the best path."""
+    state = scores.argmax()
+    for step in range(counts[0] - 1, counts[1] - 1, -1):
+        if step < counts[1] + n:
+            labels[step - counts[1]] = classes[state]
+        state = earlier[step % len(earlier), state]
+    counts[1] += n

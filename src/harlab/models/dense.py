@@ -1,0 +1,167 @@
+"""A dense network gives class scores for every step of a stream, where others give one for each segment."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from harlab.datamodules.spliced import Splicing
+from harlab.errors import HarlabError, require
+from harlab.models.assembled import Network
+from harlab.networks import takes_sensor_units
+from harlab.segments.batch import Batch
+
+
+class Reach(NamedTuple):
+    """How many steps before and after it one step's scores depend on."""
+
+    back: int
+    ahead: int
+
+
+class DenseNetwork(Network):
+    """Any encoder whose steps follow its input, and a head from those to ``(n, classes, steps)``.
+
+    Args:
+        lookahead_s: A step's scores read no further than this beyond its end, so that it can run live. ``None`` reads
+            as far ahead as back.
+        step_s: An encoder's finer steps are averaged to about this length.
+        example_s, piece_s: The length of a training example, and the range of those of the pieces that it is made of.
+
+    Attributes:
+        step: The samples in one step.
+    """
+
+    def __init__(
+        self,
+        lookahead_s: float | None = None,
+        step_s: float = 0.125,
+        example_s: float = 32.0,
+        piece_s: Sequence[float] = (3.0, 24.0),
+        cut_share: float = 0.1,
+        **network: Any,
+    ) -> None:
+        super().__init__(**network)
+        require(lookahead_s is None or 0 <= lookahead_s < math.inf, "model.lookahead_s must be from 0, or null.")
+        require(0 < step_s <= example_s / 8 < math.inf, "model.step_s must be positive, and model.example_s 8 steps.")
+        require(
+            len(piece_s) == 2 and 0 < piece_s[0] <= piece_s[1] < math.inf,
+            f"model.piece_s must be the least and the most seconds, as in [3,24], not {piece_s}.",
+        )
+        require(
+            not (self.canonical_frame or self.discriminant_share),
+            "The canonical frame and model.discriminant are for whole windows, and a dense model has none.",
+        )
+        self.lookahead_s = lookahead_s
+        self.step_s = step_s
+        self.splicing = Splicing(example_s, piece_s, cut_share)
+
+    def build(self) -> None:
+        encoder, head = self.chosen_parts()
+        if not (encoder and head):
+            raise HarlabError("A dense network needs an encoder and a head, as in encoder=local head=context.")
+        self.frame = nn.Identity()
+        self.encoder = self.make_part(encoder)
+        self._stride, self._lost = self._measure_encoder()
+        self._pooled = max(1, round(self.step_s * self.signature.rate_hz / self._stride))
+        self.step = self._stride * self._pooled
+        self._delay, self._left_ahead = 0, None
+        if self.lookahead_s is not None:
+            allowed = int(self.lookahead_s * self.signature.rate_hz / self.step + 1e-6)
+            needed = self._bounded(self._measure_reach(self.encode), "encoder").ahead
+            self._delay, self._left_ahead = max(0, needed - allowed), max(0, allowed - needed)
+        self.head = self.make_part(head, after_encoder=True)
+        width, steps = self.encoded_shape()
+        with self.predicting():
+            found = tuple(self.head(torch.zeros(2, width, steps)).shape)
+        require(
+            found == (2, self.n_classes, steps),
+            f"A dense model's head must give (n, n_classes, steps), which is {(2, self.n_classes, steps)} here. This "
+            f"one gave {found}. Use head=context.",
+        )
+        if self.lookahead_s is not None:
+            require(
+                self._bounded(self.reach, "head").ahead <= allowed,
+                "The head reads further ahead than model.lookahead_s. Its argument `ahead` says how far it may.",
+            )
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        if not hasattr(self, "step"):
+            return super().facts
+        return super().facts | {"step_s": self.step / self.signature.rate_hz, "ahead": self._left_ahead}
+
+    def _measure_encoder(self) -> tuple[int, int]:
+        """The samples between its steps, and how many steps it loses at the ends for want of padding."""
+
+        def steps(length: int) -> int:
+            found = self._encoded(torch.zeros(1, len(self.signature.channel_names), length))
+            require(found.ndim == 3, f"An encoder must give (n, width, steps). This one gave {tuple(found.shape)}.")
+            return found.shape[2]
+
+        length = self.signature.length
+        with self.predicting():
+            gained = steps(5 * length) - steps(length)
+            require(gained > 0, "A dense model needs an encoder that gives more steps for a longer input.")
+            stride = round(4 * length / gained)
+            return stride, (n := -(-length // stride)) - steps(n * stride)
+
+    def _measure_reach(self, function: Any) -> Reach | None:
+        """By how far a step of NaN spreads. ``None`` if it spreads without bound, as through a mean over all time."""
+        half = 2 * self.signature.length // self.step
+        x = torch.zeros(1, len(self.signature.channel_names), (2 * half + 1) * self.step)
+        x[..., half * self.step : (half + 1) * self.step] = torch.nan
+        with self.predicting():
+            spread = function(x, None)[0].isnan().any(dim=0).nonzero()[:, 0].tolist()
+        if not spread or spread[0] == 0 or spread[-1] == 2 * half:
+            return None
+        return Reach(max(0, spread[-1] - half), max(0, half - spread[0]))
+
+    @staticmethod
+    def _bounded(reach: Reach | None, part: str) -> Reach:
+        if reach is None:
+            raise HarlabError(
+                f"model.lookahead_s needs parts that read a bounded time around each step, and this {part} reads "
+                "all that it is given. Choose another, or raise model.example_s."
+            )
+        return reach
+
+    @cached_property
+    def reach(self) -> Reach | None:
+        return self._measure_reach(lambda x, _: self(x.to(self.device)))
+
+    def _encoded(self, x: Tensor) -> Tensor:
+        return self.encoder(x if takes_sensor_units(self.encoder) else self.scale(x))
+
+    def encode(self, x: Tensor, lengths: Tensor | None = None) -> Tensor:
+        """One step for every ``step`` samples. A last part of a step is filled up with the last sample."""
+        n_steps = (x.shape[2] + self.step - 1) // self.step
+        samples = torch.arange((n_steps + max(0, self._lost)) * self.step, device=x.device)
+        held = (samples - max(0, self._lost) // 2 * self._stride).clamp(0, x.shape[2] - 1)
+        steps = self._encoded(x.index_select(2, held))
+        if self._pooled > 1:
+            steps = functional.avg_pool1d(steps, self._pooled)
+        if self._delay:
+            steps = functional.pad(steps, (self._delay, 0))
+        return steps.narrow(2, 0, n_steps)
+
+    def scores_of_windows(self, x: Tensor) -> Tensor:
+        return self(x)
+
+    def _by_step(self, batch: Batch) -> Batch:
+        """With the label of each step's middle sample."""
+        length = batch.y.shape[1]
+        middles = (torch.arange(0, length, self.step, device=batch.y.device) + self.step // 2).clamp(max=length - 1)
+        batch = batch.replace(y=batch.y[:, middles].flatten())
+        if batch.mixed_y is None or batch.mixed_share is None:
+            return batch
+        return batch.replace(
+            mixed_y=batch.mixed_y[:, middles].flatten(), mixed_share=batch.mixed_share.repeat_interleave(len(middles))
+        )
+
+    def as_rows(self, scores: Tensor, batch: Batch) -> tuple[Tensor, Batch]:
+        return (scores, batch) if scores.ndim == 2 else (scores.mT.flatten(0, 1), self._by_step(batch))

@@ -1,0 +1,61 @@
+from itertools import groupby, product
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.ndimage import uniform_filter1d
+
+from harlab.decoding.average import Average
+from harlab.decoding.viterbi import Viterbi
+
+LENGTHS = np.array([[0.1, 0.3], [0.4, 1.0], [0.6, 5.0]])
+seeds = st.integers(0, 9999)
+
+
+def probabilities(seed, n):
+    return np.random.default_rng(seed).dirichlet([0.3] * 3, n).astype(np.float32)
+
+
+def decoded(decoder, steps, live=False, cuts=()):
+    decoding = decoder.start(LENGTHS, 0.1, 0.0, live)
+    return np.concatenate(
+        [*(decoding.push(part, False) for part in np.split(steps, cuts)), decoding.push(steps[:0], True)]
+    )
+
+
+@given(seeds)
+def test_viterbi_finds_the_best_of_all_sequences(seed):
+    steps, unit_s = probabilities(seed, 7), 0.03
+
+    def score(labels):
+        runs = [(label, len(list(own))) for label, own in groupby(labels)]
+        if any(n < (1, 2, 3)[label] for label, n in runs[1:-1]):
+            return -np.inf
+        costs = sum(np.log1p(LENGTHS[label, 1] / unit_s) * unit_s / 0.1 for label, _ in runs[:-1])
+        return np.log(steps[np.arange(7), labels] + 1e-3).sum() - costs
+
+    best = max(score(list(labels)) for labels in product(range(3), repeat=7))
+    assert score(decoded(Viterbi(evidence_s=unit_s), steps).tolist()) == pytest.approx(best, abs=1e-4)
+
+
+@given(seeds, st.sampled_from([Viterbi(0.1), Viterbi(0.1, lag_s=0.0), Average(0.7), Average(0.0)]), st.booleans())
+def test_the_chunks_change_nothing(seed, decoder, live):
+    steps = probabilities(seed, 1500)
+    cuts = np.sort(np.random.default_rng(seed).integers(1500, size=20))
+    whole = decoded(decoder, steps, live)
+    assert (len(whole), len(set(whole))) == (1500, 3)
+    np.testing.assert_array_equal(decoded(decoder, steps, live, cuts), whole)
+
+
+@given(seeds)
+def test_the_average_is_scipys(seed):
+    steps = probabilities(seed, 50)
+    expected = uniform_filter1d(steps.astype(float), 7, axis=0, mode="constant").argmax(axis=1)
+    np.testing.assert_array_equal(decoded(Average(0.7), steps), expected)
+
+
+@pytest.mark.parametrize("decoder", [Viterbi(lag_s=0.5), Average(1.0)])
+def test_a_live_step_is_settled_after_the_stated_lag(decoder):
+    decoding = decoder.start(LENGTHS, 0.1, 0.0, True)
+    assert [len(decoding.push(step[None], False)) for step in probabilities(0, 8)] == [0] * decoding.lag + [1] * 3
