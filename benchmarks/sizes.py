@@ -93,7 +93,7 @@ def week(folder: Path, kind: str) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--models", nargs="*", default=["convnet", "bodynet", "ensemble"])
+    parser.add_argument("--models", nargs="*", default=["convnet", "bodynet", "ensemble", "streamnet"])
     parser.add_argument("--weeks", nargs="*", default=["csv", "cwa"])
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:

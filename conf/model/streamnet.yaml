@@ -18,8 +18,6 @@ model:
   label_smoothing: 0.05
   class_weighting: 0.0
   optimizer:
-    _target_: harlab.models.gradient.muon.Muon
-    within: ""        # the head's matrices too
     lr: 0.003
     fused: true
 batch_size: 8
