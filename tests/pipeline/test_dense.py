@@ -33,7 +33,11 @@ def model(train_streamnet):
 
 @pytest.mark.parametrize(
     ("choice", "rate_hz"),
-    [("model.lookahead_s=1", 25), ("model.lookahead_s=1", 60), ("model.lookahead_s=0 decoder=average decoder.span_s=2", 25)],
+    [
+        ("model.lookahead_s=1", 25),
+        ("model.lookahead_s=1", 60),
+        ("model.lookahead_s=0 decoder=average decoder.span_s=2", 25),
+    ],
 )
 def test_live_gives_the_rows_and_bouts_of_the_whole_however_it_is_chunked(model, choice, rate_hz):
     signal, truth = stream(7, 3, rate_hz)

@@ -182,7 +182,13 @@ def test_validation_and_callbacks_take_stream_scores(train_streamnet):
 
 def test_a_search_ranks_by_the_chosen_stream_score(command, streams, tmp_path):
     given = "-m", "data=table", f"data.root={streams}", "model=naive_bayes", *WINDOWS, "run_dir=out", "logger=csv"
-    search = "test=false", "validation.subject_share=0.5", "validation.metric=event_f1", "decoder=average", "decoder.span_s=20,0.5"
+    search = (
+        "test=false",
+        "validation.subject_share=0.5",
+        "validation.metric=event_f1",
+        "decoder=average",
+        "decoder.span_s=20,0.5",
+    )
     assert "Validation event F1" in command("train.py", *given, *search, "split.fold=0").stdout
     assert pl.read_csv(tmp_path / "out/search.csv")["decoder.span_s"].to_list() == [0.5, 20]
 
@@ -201,7 +207,9 @@ def test_rescoring_repeats_the_run_or_takes_another_decoder(streamnet_run, evalu
 
 
 def test_comparisons_and_wandb_take_stream_scores(train, streams, streamnet_run, evaluate):
-    weak = train(f"data.root={streams}", "model=naive_bayes", *WINDOWS, "decoder=average", "decoder.span_s=20", "logger=wandb")
+    weak = train(
+        f"data.root={streams}", "model=naive_bayes", *WINDOWS, "decoder=average", "decoder.span_s=20", "logger=wandb"
+    )
     assert not any("wandb" in note for note in weak.results["notes"])
     (test,) = compare_runs([weak.path, streamnet_run.path]).tests.to_dicts()
     gap = streamnet_run.results["subject_event_f1"] - weak.results["subject_event_f1"]

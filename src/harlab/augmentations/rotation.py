@@ -35,7 +35,7 @@ def turning(turns: Tensor, channel_names: Sequence[str]) -> Tensor:
     matrices = torch.eye(channels, dtype=turns.dtype, device=turns.device).repeat(n, 1, 1)
     if layout := _layout(tuple(channel_names)):
         first, rows = torch.tensor(layout, device=turns.device).unbind(dim=1)
-        matrices[:, rows[:, :, None], rows[:, None]] = _rotations(turns[:, first]).to(turns.dtype)
+        matrices[:, rows[:, :, None], rows[:, None]] = rotations(turns[:, first]).to(turns.dtype)
     return matrices
 
 
@@ -47,7 +47,7 @@ def _layout(channel_names: tuple[str, ...]) -> list[tuple[list[int], list[int]]]
     return [(first[unit], rows) for (unit, _), rows in sensors.items()]
 
 
-def _rotations(turn: Tensor) -> Tensor:
+def rotations(turn: Tensor) -> Tensor:
     """Rotation matrices from ``(n, sensors, 3)`` axes scaled by their angles, by Rodrigues' formula."""
     identity = torch.eye(3, dtype=turn.dtype, device=turn.device)
     cross = torch.linalg.cross(identity[None, None], turn[:, :, None])

@@ -28,7 +28,8 @@ class ActivityDataModule(LightningDataModule):
         unlabelled: Segments of the training subjects that join the training batches with no label, or ``None``.
         classes: The names that ``batch.y`` counts.
         subjects: The names that ``batch.subject`` counts, the training subjects first.
-        balance: Training examples are drawn by their class's size to the minus this power.
+        balance: Training examples are drawn by their class's size to the minus this power. For a dense model, each
+            dataset's classes count apart.
         splicing: For a dense model, how its examples are made of the rows.
         passes: How often an epoch goes through the training examples.
     """
@@ -89,6 +90,10 @@ class ActivityDataModule(LightningDataModule):
         if getattr(self.trainer, "overfit_batches", 0):  # the same batches in every epoch, of all classes
             return self._batches(examples.take(np.random.default_rng(self.seed).permutation(len(examples))))
         kind = _indices(examples.segments.table, "label", self.classes, len(self.classes)).numpy()
+        if self.splicing:  # a small dataset may be the only one with real changes of activity
+            kind = (
+                kind + (len(self.classes) + 1) * _indices(examples.segments.table, "dataset", self._datasets, 0).numpy()
+            )
         weights = np.bincount(kind)[kind] ** -float(self.balance) if self.balance else None
         return self._batches(examples, Shuffled(len(examples), self.seed, self.passes, weights))
 

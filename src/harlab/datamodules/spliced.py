@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import polars as pl
 import torch
 from torch import Tensor
 
@@ -21,7 +22,7 @@ _KEPT_S = 2.0  # no cut is made nearer than this to the end of an activity, so s
 
 @dataclass(frozen=True)
 class Splicing:
-    """In seconds: the ``length_s`` of an example, and the range of the lengths of its pieces."""
+    """The settings ``example_s``, ``piece_s`` and ``cut_share`` of a dense network."""
 
     length_s: float
     piece_s: Sequence[float]
@@ -47,7 +48,7 @@ class SplicedBatches(Batches):
         table = segments.table
         self.source, self.first = table["source"].to_numpy(), table["first"].to_numpy()
         self.stop = self.first + segments.lengths
-        self.y, self.subject = fields[1].numpy(), fields[2].numpy()
+        self.y = fields[1].numpy()
         follows = np.append(False, (self.source[1:] == self.source[:-1]) & (self.first[1:] == self.stop[:-1]))
         self.stretch = _runs(follows)
         self.bout = _runs(follows & (self.y == np.roll(self.y, 1)))
@@ -55,7 +56,12 @@ class SplicedBatches(Batches):
         self.activities = _runs(follows & (self.is_background == np.roll(self.is_background, 1)))
         self.kept = round(_KEPT_S * segments.rate_hz)
         self.splicing = splicing
-        self.rows_of = {subject: np.flatnonzero(self.subject == subject) for subject in np.unique(self.subject)}
+        # Pieces are joined from one person and one placement, and are drawn by the sampler's weights.
+        wearing = pl.struct(name for name in ("subject", "placement") if name in table.columns)
+        self.wearing = table.select(wearing.rank("dense") - 1).to_series().to_numpy()
+        self.rows_of = [np.flatnonzero(self.wearing == own) for own in range(self.wearing.max() + 1)]
+        weights = np.ones(len(table)) if sampler is None or sampler.weights is None else sampler.weights
+        self.shares_of = [weights[rows].cumsum() / weights[rows].sum() for rows in self.rows_of]
 
     def __iter__(self) -> Iterator[Batch]:
         sampler = getattr(self, "sampler", None)
@@ -84,21 +90,24 @@ class SplicedBatches(Batches):
 
     def _spliced(self, row: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         """A moment of the row lands anywhere in the example, and other pieces fill what its own leaves."""
-        own_rows = self.rows_of[self.subject[row]]
         first, moment, stop = self._drawn(row, rng)
         start = moment - rng.integers(self.length)
         pieces = [self._piece(row, max(first, start), min(stop, start + self.length))]
         before, after = first - start, start + self.length - stop
         while before > 0:
-            first, _, stop = self._drawn(other := own_rows[rng.integers(len(own_rows))], rng)
+            first, _, stop = self._drawn(other := self._other(row, rng), rng)
             pieces.insert(0, self._piece(other, max(first, stop - before), stop))
             before -= stop - first
         while after > 0:
-            first, _, stop = self._drawn(other := own_rows[rng.integers(len(own_rows))], rng)
+            first, _, stop = self._drawn(other := self._other(row, rng), rng)
             pieces.append(self._piece(other, first, min(stop, first + after)))
             after -= stop - first
         x, y = (np.concatenate(own, axis=-1) for own in zip(*pieces, strict=True))
         return x, y
+
+    def _other(self, row: int, rng: np.random.Generator) -> int:
+        own = self.wearing[row]
+        return self.rows_of[own][self.shares_of[own][:-1].searchsorted(rng.random())]
 
     def _drawn(self, row: int, rng: np.random.Generator) -> tuple[int, int, int]:
         """A random moment of the row, between the first sample and the stop of a piece of a random length."""

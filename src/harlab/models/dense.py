@@ -31,6 +31,7 @@ class DenseNetwork(Network):
             as far ahead as back.
         step_s: An encoder's finer steps are averaged to about this length.
         example_s, piece_s: The length of a training example, and the range of those of the pieces that it is made of.
+        cut_share: Of the cuts between pieces that fall in an activity, those that stay. Others move into background.
 
     Attributes:
         step: The samples in one step.
@@ -40,7 +41,7 @@ class DenseNetwork(Network):
         self,
         lookahead_s: float | None = None,
         step_s: float = 0.125,
-        example_s: float = 32.0,
+        example_s: float = 64.0,
         piece_s: Sequence[float] = (3.0, 24.0),
         cut_share: float = 0.1,
         **network: Any,
@@ -52,6 +53,7 @@ class DenseNetwork(Network):
             len(piece_s) == 2 and 0 < piece_s[0] <= piece_s[1] < math.inf,
             f"model.piece_s must be the least and the most seconds, as in [3,24], not {piece_s}.",
         )
+        require(0 <= cut_share <= 1, f"model.cut_share must be from 0 to 1, not {cut_share}.")
         require(
             not (self.canonical_frame or self.discriminant_share),
             "The canonical frame and model.discriminant are for whole windows, and a dense model has none.",

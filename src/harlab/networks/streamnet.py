@@ -30,7 +30,7 @@ class LocalEncoder(nn.Module):
         self.factor = max(1, round(rate_hz / _WORKING_HZ))
         self.layers = nn.Sequential(
             *(
-                _block(nn.Conv2d(a, b, (1, size), (1, 2), (0, size // 2), bias=False))
+                block(nn.Conv2d(a, b, (1, size), (1, 2), (0, size // 2), bias=False))
                 for a, b in pairwise([3 * in_channels, *widths])
             )
         )
@@ -42,7 +42,7 @@ class LocalEncoder(nn.Module):
             quick = 4 * (x - functional.avg_pool1d(x, _SMOOTHED, 1, _SMOOTHED // 2, count_include_pad=False))
             level = (functional.avg_pool1d(change, 3, 1, 1) + _FAINT**2).log() / 4 + 1
             forms = torch.cat([x, quick * (1 + quick.abs()).rsqrt(), level], dim=1)
-        return self.layers(_as_image(forms))[:, :, 0]
+        return self.layers(as_image(forms))[:, :, 0]
 
 
 class ContextHead(nn.Module):
@@ -59,7 +59,7 @@ class ContextHead(nn.Module):
         n_classes: int,
         step_s: float,
         ahead: int | None = None,
-        context_s: float = 8.0,
+        context_s: float = 30.0,
         hidden: int = 64,
         dropout: float = 0.1,
     ) -> None:
@@ -75,22 +75,22 @@ class ContextHead(nn.Module):
             self.pads.append((2 * dilation - forward, forward))
         self.entry = nn.Identity() if width == hidden else nn.Conv2d(width, hidden, 1)
         self.layers = nn.ModuleList(
-            _block(nn.Conv2d(hidden, hidden, (1, 3), dilation=(1, dilation), bias=False)) for dilation in dilations
+            block(nn.Conv2d(hidden, hidden, (1, 3), dilation=(1, dilation), bias=False)) for dilation in dilations
         )
         self.dropout = nn.Dropout2d(dropout)
         self.scores = nn.Conv2d(hidden, n_classes, 1)
 
     def forward(self, steps: Tensor) -> Tensor:
-        hidden = self.entry(_as_image(steps))
+        hidden = self.entry(as_image(steps))
         for layer, pads in zip(self.layers, self.pads, strict=True):
             hidden = hidden + self.dropout(layer(functional.pad(hidden, pads)))
         return self.scores(hidden)[:, :, 0]
 
 
-def _as_image(x: Tensor) -> Tensor:
+def as_image(x: Tensor) -> Tensor:
     """One row high, with its channels last: the layout in which a CPU convolves fastest."""
     return x.mT.contiguous()[:, None].permute(0, 3, 1, 2)
 
 
-def _block(layer: nn.Conv2d) -> nn.Sequential:
+def block(layer: nn.Conv2d) -> nn.Sequential:
     return nn.Sequential(layer, nn.BatchNorm2d(layer.out_channels), nn.ReLU(inplace=True))
