@@ -6,6 +6,7 @@ from scipy.spatial.transform import Rotation as Reference
 from scipy.stats import kstest
 
 from harlab import Batch, HarlabError
+from harlab.augmentations.busy import Busy
 from harlab.augmentations.channel_dropout import ChannelDropout
 from harlab.augmentations.device import Device, felt_elsewhere
 from harlab.augmentations.excerpt import Excerpt
@@ -24,7 +25,7 @@ NAMES = channel_names(["acc", "gyro"], ["arm", "leg"])
 SIZED = [Gain, Offset, Jitter, TimeWarp, ChannelDropout, TimeMask]
 SIZED += [lambda size: Rotation(NAMES, 100 * size), lambda size: UnitDropout(NAMES, size)]
 SIZED += [lambda size: Person(NAMES, size, size, 100 * size, size), lambda size: Excerpt(1.0, size, size)]
-SIZED += [lambda size: Device(NAMES, 25, size, size, size, size)]
+SIZED += [lambda size: Device(NAMES, 25, size, size, size, size), lambda size: Busy(NAMES, 25, 3 * size, 25)]
 
 
 def batch(n=64, length=50, dtype=torch.float32):
@@ -57,6 +58,20 @@ def test_the_sensors_of_a_unit_turn_together_as_scipy_turns_them():
     for first, rows in ((0, slice(0, 3)), (0, slice(3, 6)), (6, slice(9, 12))):
         expected = Reference.from_rotvec(turns[:, first : first + 3].numpy()).as_matrix()
         torch.testing.assert_close(matrices[:, rows, rows], torch.from_numpy(expected))
+
+
+@given(st.integers(0, 999))
+def test_a_busy_hands_gyroscope_tells_how_its_gravity_turns(seed):
+    """A vector that is fixed in the world changes, in a frame that turns at ω, by its cross product with ω."""
+    torch.manual_seed(seed)
+    x = torch.zeros(8, 12, 400, dtype=torch.float64)
+    x[:, 2] = 9.81
+    turned = Busy(NAMES, 100, share=0.99, per_s=3, reach_m=0, knock=0, shake=0)(Batch.of_signals(x)).x
+    gravity, turning = turned[:, :3], turned[:, 3:6]
+    change = torch.gradient(gravity, spacing=0.01, dim=2)[0]
+    assert change.abs().mean() > 0.5
+    torch.testing.assert_close(gravity.norm(dim=1), x[:, 2])
+    assert (change - torch.cross(gravity, turning, dim=1)).abs().mean() < 0.01 * change.abs().mean()
 
 
 def test_units_drop_whole_and_never_all():

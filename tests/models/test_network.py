@@ -18,7 +18,8 @@ from own_parts import weights_of
 
 
 def choices(group):
-    return sorted(path.stem for path in (config_folder() / group).glob("*.yaml") if path.stem != "own")
+    """All but the place for a user's own part, and the head of dense models."""
+    return sorted({path.stem for path in (config_folder() / group).glob("*.yaml")} - {"own", "context"})
 
 
 QUICK = "split.fold=0", "batch_size=16", "trainer.max_epochs=4"
@@ -57,7 +58,8 @@ def test_any_encoder_works_with_any_head_and_objective(fold, trainer, encoder, h
 
 
 def test_every_augmentation_in_the_order_of_the_list(fold, trainer):
-    names = [name for name in choices("augmentation") if name not in ("none", "standard", "gentle", "strong")][::-1]
+    lists = "none", "standard", "gentle", "strong", "stream"
+    names = [name for name in choices("augmentation") if name not in lists][::-1]
     data = fold("model=convnet", f"augmentation=[{','.join(names)}]")
     model = harlab.build_model(data)
     assert [type(transform).__module__.rpartition(".")[2] for transform in model.transforms] == names

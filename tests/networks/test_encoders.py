@@ -6,12 +6,14 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 from torch.nn import functional
 
+from harlab import HarlabError
 from harlab.networks.body_inputs import BodyInputs
 from harlab.networks.bodynet import BodyEncoder
 from harlab.networks.deepconvlstm import DeepConvLstm
 from harlab.networks.inception import Inception
 from harlab.networks.layers import ChannelScale
 from harlab.networks.lengths import mirrored, resized
+from harlab.networks.upright import UprightEncoder
 from harlab.recordings.channels import AXES, channel_names
 
 EVERY_CHANNEL = channel_names(AXES, ["arm", "leg"])
@@ -47,6 +49,23 @@ def test_bodynet_takes_any_channels_even_if_they_are_still(names, length, moveme
     steps.square().sum().backward()
     assert steps.isfinite().all()
     assert all(weights.grad.isfinite().all() for weights in encoder.parameters())
+
+
+@given(st.integers(0, 999), st.sampled_from([["acc"], ["acc", "gyro"], ["gyro", "acc"]]), st.sampled_from([20, 50]))
+def test_upright_tells_movements_apart_but_not_orientations(seed, sensors, rate_hz):
+    torch.manual_seed(seed)
+    encoder = UprightEncoder(channel_names(sensors), rate_hz).double().eval()
+    x = 3 + torch.randn(2, len(sensors), 3, 60, dtype=torch.float64)
+    steps = encoder(x.flatten(1, 2))
+    turned = torch.from_numpy(Rotation.random(rng=seed).as_matrix()) @ x
+    torch.testing.assert_close(encoder(turned.flatten(1, 2)), steps)
+    assert (steps[0] - steps[1]).abs().max() > 0.01
+
+
+@pytest.mark.parametrize("names", [channel_names(["gyro"]), channel_names(["acc", "mag"]), EVERY_CHANNEL])
+def test_upright_says_which_channels_it_takes(names):
+    with pytest.raises(HarlabError, match="one unit's acceleration"):
+        UprightEncoder(names, 20)
 
 
 def test_the_parts_along_and_across_gravity():

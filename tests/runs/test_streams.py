@@ -97,6 +97,16 @@ def test_a_split_within_people_scores_every_moment_once(train, streams, streamne
     assert run.results["event_f1"] > 0.8
 
 
+def test_balanced_sampling_reaches_every_piece_of_a_splice(streams):
+    def share_of_background(balance):
+        given = "data=table", f"data.root={streams}", "model=streamnet", "model.piece_s=[1,2]", "model.cut_share=1"
+        data = harlab.datamodule(*given, f"balanced_sampling={balance}")
+        labels = torch.cat([batch.y for batch in data.train_dataloader()])
+        return (labels == data.classes.index("background")).float().mean()
+
+    assert share_of_background(1) < share_of_background(0) - 0.08
+
+
 def test_labels_travel_with_the_signal(streams):
     given = "data=table", f"data.root={streams}", "model=streamnet", "augmentation=[standard,excerpt,time_warp,person]"
     still = "model.augmentation.gain=0", "model.augmentation.offset=0", "model.augmentation.rotation_deg=0"
