@@ -11,8 +11,9 @@ from scipy.linalg import eigvalsh
 from harlab._support.console import count
 from harlab.features.examples import Examples
 from harlab.features.preparation import Preparation
-from harlab.report.drawing import BLUE, GREY, ORANGE, colours, styled
+from harlab.report.drawing import BLUE, GREY, ORANGE, styled
 from harlab.report.page import Page
+from harlab.report.palette import activity_colour
 from harlab.report.tables import percent
 from harlab.runs.loop import Run
 
@@ -93,7 +94,7 @@ def scatter_figure(components: Examples, classes: Sequence[str]) -> Figure:
     """Figure 5: each of the first five components against the next, with a colour for each of ``classes``."""
     shown = components.evenly(_MOST_POINTS_OF_A_CLASS)
     shown = shown.take(np.random.default_rng(0).permutation(len(shown)))  # or the last class would cover the others
-    palette = dict(zip(classes, colours(len(classes)), strict=True))
+    palette = {name: activity_colour(name) for name in classes}
     point_colours = np.array([palette[name] for name in shown.classes])[shown.y]
     pairs = list(pairwise(range(min(_SCATTERED_COMPONENTS, len(shown.names)))))
     n_rows = (len(pairs) + 1) // 2

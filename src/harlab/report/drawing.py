@@ -1,7 +1,7 @@
 """The look of every figure. Figures are made without pyplot, so there is no window and no global state."""
 
 import io
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
 from typing import Any, ParamSpec
@@ -12,7 +12,6 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter, LogFormatterMathtext
 
 from harlab._support.storage import atomic
-from harlab.recordings.recording import BACKGROUND, UNKNOWN
 
 Arguments = ParamSpec("Arguments")
 
@@ -56,12 +55,6 @@ def colours(n: int) -> np.ndarray:
         order = sorted(range(20), key=lambda index: (index in (14, 15), index % 2))  # its two greys come last
         return matplotlib.colormaps["tab20"](order[:n])
     return matplotlib.colormaps["turbo"](np.arange(n) * 0.381966 % 1)
-
-
-def activity_colours(classes: Sequence[str]) -> dict[str, Any]:
-    """A colour for each class, in their alphabetical order. Background is pale, and what is unknown grey."""
-    activities = sorted(set(classes) - {BACKGROUND, UNKNOWN})
-    return dict(zip(activities, colours(len(activities)), strict=True)) | {BACKGROUND: "#e4e6ea", UNKNOWN: GREY}
 
 
 def png(figure: Figure) -> bytes:

@@ -9,6 +9,7 @@ from harlab.models.assembled import Network
 from harlab.models.gradient.model import mean_embeddings
 from harlab.report.drawing import colours, styled
 from harlab.report.page import Page
+from harlab.report.palette import activity_colour
 from harlab.segments.segments import Segments
 
 _MOST_POINTS = 600
@@ -40,7 +41,8 @@ def embedding_figure(embedding: np.ndarray, table: pl.DataFrame) -> Figure:
     figure = Figure((10, 5.4))
     for axes, column, title in zip(figure.subplots(1, 2), ("label", "subject"), ("Activity", "Subject"), strict=True):
         names = table[column].unique(maintain_order=True).to_list()
-        for name, colour in zip(names, colours(len(names)), strict=True):
+        palette = map(activity_colour, map(str, names)) if column == "label" else colours(len(names))
+        for name, colour in zip(names, palette, strict=True):
             own = (table[column] == name).to_numpy()
             axes.scatter(*points[own & ~tested].T, s=9, color=colour, lw=0, label=name)
             axes.scatter(*points[own & tested].T, s=18, color=colour, marker="x", lw=1)

@@ -3,6 +3,7 @@
 from base64 import b64encode
 from collections.abc import Sequence
 from functools import cache
+from importlib.metadata import distribution
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +21,13 @@ def _template() -> Template:
     loader = PackageLoader("harlab.report", ".")
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     return environment.get_template("page.html")
+
+
+def _explorer_scripts() -> list[str]:
+    """BokehJS is read from Bokeh's files, which spares the import of its Python half."""
+    names = ("bokeh.min.js", "bokeh-api.min.js")
+    paths = [distribution("bokeh").locate_file(f"bokeh/server/static/js/{name}") for name in names]
+    return [path.read_text(encoding="utf-8") for path in (*paths, Path(__file__).with_name("explorer.js"))]
 
 
 class Page:
@@ -53,6 +61,11 @@ class Page:
 
         width = round(figure.get_figwidth() * 100)
         self._add("figure", png=b64encode(png(figure)).decode(), description=description, width=width)
+
+    def explorer(self, views: Sequence[dict[str, Any]]) -> None:
+        """``views`` are as ``add_explorer`` packs them. The page's first explorer brings the scripts."""
+        has_scripts = any(block["kind"] == "explorer" for block in self.blocks)
+        self._add("explorer", views=views, scripts=[] if has_scripts else _explorer_scripts())
 
     def folded(self, heading: str, text: str) -> None:
         self._add("folded", heading=heading, text=text)

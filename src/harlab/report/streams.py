@@ -6,8 +6,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from harlab.recordings.recording import BACKGROUND, UNKNOWN
-from harlab.report.drawing import BLUE, GREY, activity_colours, styled
+from harlab.report.drawing import BLUE, GREY, styled
+from harlab.report.explorer import View, add_explorer
 from harlab.report.page import Page
+from harlab.report.palette import activity_colour
 from harlab.report.tables import Table, duration, percent
 from harlab.runs.results import Results
 from harlab.scoring.errors import KINDS
@@ -20,7 +22,7 @@ NAMES = {
     "reordered_event_f1": "Reordered event F1",
 }
 SCORE_HEADER = [*(f"{name} %" for name in NAMES.values()), "False alarms an hour"]
-_MOST_DRAWN, _IN_A_FIGURE = 48, 12
+_MOST_EXPLORED, _IN_A_FIGURE = 500, 12
 _MOST_TOTALS = 2000
 
 
@@ -47,7 +49,7 @@ def headline(results: Results) -> dict[str, str]:
 
 
 def add_scores(page: Page, results: Results, table: pl.DataFrame | None) -> Figure | None:
-    """``table`` is that of ``by_stream``, if the figures are wanted. The first figure of timelines is returned."""
+    """``table`` is that of ``by_stream``, if the figures are wanted. The figure of the worst timelines is returned."""
     page.section(
         "Subjects",
         "Sample macro-F1 counts every known moment, with background as a class. For event F1, a found bout must "
@@ -55,10 +57,10 @@ def add_scores(page: Page, results: Results, table: pl.DataFrame | None) -> Figu
         "The bars show event F1.",
     )
     page.table(subject_table(results), [subject["event_f1"] or 0 for subject in results["per_subject"]])
-    figures = _add_timelines(page, table, results["classes"]) if table is not None else []
+    figure = _add_timelines(page, table) if table is not None else None
     _add_classes(page, results)
     _add_totals(page, results, table is not None)
-    return next(iter(figures), None)
+    return figure
 
 
 def add_folds(page: Page, results: Results) -> None:
@@ -68,7 +70,7 @@ def add_folds(page: Page, results: Results) -> None:
     page.table(Table(["Fold", *SCORE_HEADER, "Fit (s)"], rows))
 
 
-def _add_timelines(page: Page, table: pl.DataFrame, classes: list[str]) -> list[Figure]:
+def _add_timelines(page: Page, table: pl.DataFrame) -> Figure:
     def share_right(own: pl.DataFrame) -> float:
         known = own.filter(pl.col("label").is_not_null())
         return known.filter(pl.col("label") == pl.col("predicted"))["n"].sum() / max(1, known["n"].sum())  # type: ignore[operator]
@@ -79,20 +81,29 @@ def _add_timelines(page: Page, table: pl.DataFrame, classes: list[str]) -> list[
     ranked = sorted(
         ((share_right(own), own) for own in recordings.partition_by("subject", "recording")), key=lambda pair: pair[0]
     )
-    rest = f" The best {len(ranked) - _MOST_DRAWN:,} are in predictions.csv only." if len(ranked) > _MOST_DRAWN else ""
+    n_left = len(ranked) - _MOST_EXPLORED
+    rest = f" The best {n_left:,} are in predictions.csv only." if n_left > 0 else ""
     page.section("Timelines", f"For each recording, the truth lies above the prediction. The worst come first.{rest}")
-    drawn = ranked[:_MOST_DRAWN]
-    figures = [timelines_figure(drawn[k : k + _IN_A_FIGURE], classes) for k in range(0, len(drawn), _IN_A_FIGURE)]
-    for figure in figures:
-        page.figure(figure, "True and predicted activities over time")
-    return figures
+    page.figure(figure := timelines_figure(ranked[:_IN_A_FIGURE]), "True and predicted activities over time")
+    add_explorer(page, [_view(right, own) for right, own in ranked[:_MOST_EXPLORED]])
+    return figure
+
+
+def _title(right: float, own: pl.DataFrame) -> str:
+    return f"{own['recording'][0][-70:]}, subject {own['subject'][0]}: {right:.0%} right"
+
+
+def _view(right: float, own: pl.DataFrame) -> View:
+    own = own.sort("start_s")
+    tracks = {"True": merged(own, "label"), "Predicted": merged(own, "predicted").with_columns(label="predicted")}
+    return View(_title(right, own), tracks, confidence=own)
 
 
 @styled
-def timelines_figure(recordings: list[tuple[float, pl.DataFrame]], classes: list[str]) -> Figure:
-    palette = activity_colours(classes)
+def timelines_figure(recordings: list[tuple[float, pl.DataFrame]]) -> Figure:
     shown = {name or UNKNOWN for _, own in recordings for name in (*own["label"], *own["predicted"])}
-    legend = [Patch(color=colour, label=name) for name, colour in palette.items() if name in shown]
+    palette = {name: activity_colour(name) for name in sorted(shown)}
+    legend = [Patch(color=colour, label=name) for name, colour in palette.items()]
     figure = Figure((10, 0.85 * len(recordings) + 0.2 * (1 + len(legend) // 6)))
     for axes, (right, own) in zip(figure.subplots(len(recordings), squeeze=False)[:, 0], recordings, strict=True):
         own = own.sort("start_s").with_columns(pl.col("label").fill_null(UNKNOWN))
@@ -103,9 +114,7 @@ def timelines_figure(recordings: list[tuple[float, pl.DataFrame]], classes: list
             spans = bouts.select("start_s", pl.col("end_s") - pl.col("start_s")).to_numpy() / unit_s
             axes.broken_barh(spans.tolist(), (lane - 0.45, 0.9), color=[palette[name] for name in bouts[column]], lw=0)
         axes.set_yticks([0, 1], ["predicted", "true"])
-        axes.set_title(
-            f"{own['recording'][0][-70:]}, subject {own['subject'][0]}: {right:.0%} right", fontsize=9, pad=2
-        )
+        axes.set_title(_title(right, own), fontsize=9, pad=2)
         axes.set(xlim=(own["start_s"][0] / unit_s, end_s / unit_s), ylim=(-0.5, 1.5))
         axes.xaxis.set_major_formatter(f"{{x:g}} {unit}")
         axes.tick_params(labelsize=7, length=2)
