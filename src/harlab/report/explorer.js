@@ -3,6 +3,7 @@
 "use strict";
 
 const explore = (() => {
+  const ARRAYS = {"u1": Uint8Array, "<i4": Int32Array, "<f8": Float64Array};
   const DAY = 86400;
   const TICK_STEPS = [0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200];
   const SHORTEST_S = 1;
@@ -19,7 +20,7 @@ const explore = (() => {
       for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
       const stream = new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"));
       const buffer = await new Response(stream).arrayBuffer();
-      return packed.dtype === "u1" ? new Uint8Array(buffer) : new Float64Array(buffer);
+      return new ARRAYS[packed.dtype](buffer);
     }
     const values = await unpack(Object.values(packed));
     return Object.fromEntries(Object.keys(packed).map((key, i) => [key, values[i]]));

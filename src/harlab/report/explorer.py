@@ -79,7 +79,7 @@ def _view(view: View, n_samples_of_all: int, n_rows_of_all: int) -> dict[str, An
             {
                 "title": title,
                 "edges": _edges(track),
-                "codes": _packed(track["label"].cast(pl.Enum(labels)).to_physical()),
+                "codes": _packed(track["label"].cast(pl.Enum(labels)).to_physical(), "<i4"),
             }
             for title, track in tracks.items()
         ],
@@ -152,9 +152,10 @@ def _confidence(rows: pl.DataFrame, n_rows_of_all: int) -> dict[str, Any]:
 def _edges(rows: pl.DataFrame) -> dict[str, str]:
     """Each start and end in turn, as milliseconds since the one before. These repeat, and so compress."""
     milliseconds = (1000 * rows.select("start_s", "end_s").to_numpy().ravel()).round()
-    return _packed(np.diff(milliseconds, prepend=0))
+    steps = np.diff(milliseconds, prepend=0)
+    return _packed(steps, "<i4" if np.all(np.abs(steps) < 2**31) else "<f8")
 
 
 def _packed(values: np.ndarray | pl.Series, dtype: str = "<f8") -> dict[str, str]:
-    deflated = zlib.compress(np.asarray(values).astype(dtype).tobytes(), level=4)
+    deflated = zlib.compress(np.asarray(values).astype(dtype).tobytes())
     return {"dtype": dtype, "deflated": b64encode(deflated).decode()}

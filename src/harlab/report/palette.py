@@ -7,10 +7,10 @@ import numpy as np
 from harlab.recordings.recording import BACKGROUND, UNKNOWN
 
 _NO_ACTIVITY = {
-    UNKNOWN: "#969696",
-    "not_worn": "#c9c9c9",
+    UNKNOWN: "#8f8f8f",
+    "not_worn": "#bdbdbd",
     "faulty": "#474747",
-    "no_data": "#ebebeb",
+    "no_data": "#e2e2e2",
     BACKGROUND: "#e6e1d6",
     "other": "#d3c4a3",
 }

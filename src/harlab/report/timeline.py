@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from datetime import UTC, datetime
+from itertools import pairwise
 
 import numpy as np
 import polars as pl
@@ -117,8 +118,8 @@ def _draw_lanes(axes: Axes, stretches: pl.DataFrame, spent: dict[str, float], ed
         axes.axhspan(lane - 0.4, lane + 0.4, color=_PALE, lw=0)
         axes.stairs(lane + 0.4 - 0.8 * shares, edges_s, baseline=lane + 0.4, fill=True, color=activity_colour(name))
         axes.text(1.015, lane, duration(seconds), transform=beside, va="center", color=_INK)
-        share = f"{seconds / sum(spent.values()):.0%}"
-        axes.text(1.16, lane, share, transform=beside, va="center", ha="right", color=_MUTED)
+        share = f"{percent(seconds / sum(spent.values()))}%"
+        axes.text(1.18, lane, share, transform=beside, va="center", ha="right", color=_MUTED)
     axes.set_yticks(range(len(spent)), list(spent))
     axes.set_ylim(len(spent) - 0.5, -0.5)
 
@@ -147,15 +148,17 @@ def _mark_time(axes: Axes, recording: Recording) -> None:
     end_s = recording.end_s
     least_s = end_s / _MOST_TICKS
     step_s = next((step for step in _TICK_STEPS_S if step >= least_s), DAY_S * math.ceil(least_s / DAY_S))
-    first_s, last_s = recording.wall_s(np.array([0, end_s])) if recording.clock else (0, end_s)
-    readings = range(step_s * math.ceil(first_s / step_s), math.floor(last_s) + 1, step_s)
+    marks = recording.clock or [(0.0, 0.0)]
+    readings = {}
+    for (since_s, first_s), (until_s, _) in pairwise([*marks, (end_s, 0.0)]):
+        for reading in range(step_s * math.ceil(first_s / step_s), math.ceil(first_s + until_s - since_s), step_s):
+            readings[since_s + reading - first_s] = reading
     if recording.clock:
-        texts = [_clock_text(recording, reading, step_s) for reading in readings]
-        axes.set_xticks([recording.elapsed_s(reading) for reading in readings], texts)
-        axes.set_xlabel(f"From {wall_text(recording, first_s)}", color=_MUTED, loc="left")
+        axes.set_xticks(list(readings), [_clock_text(recording, reading, step_s) for reading in readings.values()])
+        axes.set_xlabel(f"From {wall_text(recording, marks[0][1])}", color=_MUTED, loc="left")
     else:
         unit, unit_s = ("h", 3600) if step_s >= 3600 else ("min", 60) if step_s >= 60 else ("s", 1)
-        axes.set_xticks(readings, [f"{reading // unit_s} {unit}" for reading in readings])
+        axes.set_xticks(list(readings), [f"{reading // unit_s} {unit}" for reading in readings.values()])
     axes.set_xlim(0, end_s)
 
 
