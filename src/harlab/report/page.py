@@ -26,7 +26,7 @@ def _template() -> Template:
 def _explorer_scripts() -> list[str]:
     """BokehJS is read from Bokeh's files, which spares the import of its Python half."""
     names = ("bokeh.min.js", "bokeh-api.min.js")
-    paths = [distribution("bokeh").locate_file(f"bokeh/server/static/js/{name}") for name in names]
+    paths = [Path(str(distribution("bokeh").locate_file(f"bokeh/server/static/js/{name}"))) for name in names]
     return [path.read_text(encoding="utf-8") for path in (*paths, Path(__file__).with_name("explorer.js"))]
 
 

@@ -73,7 +73,8 @@ def add_folds(page: Page, results: Results) -> None:
 def _add_timelines(page: Page, table: pl.DataFrame) -> Figure:
     def share_right(own: pl.DataFrame) -> float:
         known = own.filter(pl.col("label").is_not_null())
-        return known.filter(pl.col("label") == pl.col("predicted"))["n"].sum() / max(1, known["n"].sum())  # type: ignore[operator]
+        right = known.filter(pl.col("label") == pl.col("predicted"))
+        return int(right["n"].sum()) / max(1, int(known["n"].sum()))
 
     recordings = table.filter(variant="plain").unique(
         ["subject", "recording", "start_s"], keep="first", maintain_order=True
