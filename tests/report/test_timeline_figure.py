@@ -20,7 +20,9 @@ def rows(*values):
     return pl.DataFrame(values, schema, orient="row")
 
 
-def test_lanes_and_confidence_show_the_rows_at_the_wall_clock():
+@pytest.mark.parametrize("most_bouts", [0, 150])
+def test_lanes_and_confidence_show_the_rows_at_the_wall_clock(most_bouts, monkeypatch):
+    monkeypatch.setattr("harlab.report.timeline._MOST_BOUTS", most_bouts)
     clock = [(0, MIDNIGHT - 20), (50, MIDNIGHT + 3630)]
     recording = Recording(movement(np.arange(1000) / 10), 10, SIX, FORMULA, clock=clock)
     windows = rows((0, 20, "walking", 0.5), (10, 30, "walking", 0.9), (30, 90, "not_worn", None), (90, 100, FORMULA, 1))
@@ -32,7 +34,7 @@ def test_lanes_and_confidence_show_the_rows_at_the_wall_clock():
     drawn = [patch for patch in lanes.patches if isinstance(patch, StepPatch)]
     assert [to_hex(patch.get_facecolor()) for patch in drawn] == list(map(activity_colour, names))
     heights = np.array([patch.get_data().baseline - patch.get_data().values for patch in drawn])
-    assert heights.mean(axis=1) / heights.max() == pytest.approx([0.3, 0.1, 0.6])
+    assert heights @ np.diff(drawn[0].get_data().edges) / heights.max() == pytest.approx([30, 10, 60])
     means = confidence.patches[0].get_data().values
     assert means[[50, 150, 250, 500, 950]] == pytest.approx([0.5, 0.7, 0.9, np.nan, 1], nan_ok=True)
     ticks = {label.get_position()[0]: label.get_text() for label in confidence.get_xticklabels()}

@@ -144,6 +144,16 @@ const explore = (() => {
     return found;
   }
 
+  // One box for each bout, at least a pixel wide, or null if they cannot be told apart.
+  function separate(view, {spans: {start, end}, codes}, rows, {from, to, columns}) {
+    const pixel = (to - from) / columns;
+    if (rows.length > columns / 3 || rows.some((row, k) => k && start[row] < end[rows[k - 1]] - pixel)) return null;
+    return rows.map((row) => {
+      const left = Math.max(start[row], from), right = Math.max(Math.min(end[row], to), left + pixel);
+      return [left, right, 0, 1, view.labels[codes[row]].colour];
+    });
+  }
+
   function trackPanel(view, track, x_range) {
     const figure = plot(x_range, 66, 1.4), {start, end} = track.spans;
     const label = (row) => view.labels[track.codes[row]];
@@ -154,15 +164,10 @@ const explore = (() => {
       figure,
       draw(sight) {
         const rows = rowsWithin(track.spans, sight.from, sight.to), pixel = (sight.to - sight.from) / sight.columns;
-        const shown = (row) => [Math.max(start[row], sight.from), Math.min(end[row], sight.to)];
-        const overlap = rows.some((row, k) => k && start[row] < end[rows[k - 1]] - pixel);
-        if (overlap || rows.length > sight.columns / 3) showBouts(stacked(view, track, rows, sight));
-        else showBouts(rows.map((row) => {
-          const [left, right] = shown(row);
-          return [left, Math.max(right, left + pixel), 0, 1, label(row).colour];
-        }));
-        showNames((overlap ? [] : rows).flatMap((row) => {
-          const [left, right] = shown(row), {name, colour} = label(row);
+        const bouts = separate(view, track, rows, sight);
+        showBouts(bouts ?? stacked(view, track, rows, sight));
+        showNames((bouts ?? []).flatMap(([left, right], k) => {
+          const {name, colour} = label(rows[k]);
           const fits = (right - left) / pixel > 6.5 * name.length + 8;
           return fits ? [[(left + right) / 2, name, isDark(colour) ? "#fff" : INK]] : [];
         }));
@@ -269,8 +274,9 @@ const explore = (() => {
       figure,
       draw({columns}) {
         if (columns === drawnWith) return;
-        const [track] = view.tracks;
-        show(stacked(view, track, rowsWithin(track.spans, from, to), {from, to, columns: drawnWith = columns}));
+        drawnWith = columns;
+        const [track] = view.tracks, rows = rowsWithin(track.spans, from, to), whole = {from, to, columns};
+        show(separate(view, track, rows, whole) ?? stacked(view, track, rows, whole));
       },
     };
   }

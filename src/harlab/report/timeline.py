@@ -22,6 +22,7 @@ _COLUMNS = 1000  # of about a pixel each
 _INK, _MUTED, _PALE = "#1c2128", "#57606a", "#f5f6f8"
 _TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
 _MOST_TICKS = 9
+_MOST_BOUTS = 150  # that are drawn one by one
 
 
 def time_table(stretches: pl.DataFrame) -> Table:
@@ -112,6 +113,8 @@ def _sums(rows: pl.DataFrame, edges_s: np.ndarray, values: np.ndarray | float = 
 
 def _draw_lanes(axes: Axes, stretches: pl.DataFrame, spent: dict[str, float], edges_s: np.ndarray) -> None:
     """Where bouts are too short to see, a lane is filled to their share of the time."""
+    if len(stretches) <= _MOST_BOUTS:
+        edges_s = np.unique(stretches.select("start_s", "end_s").to_numpy())
     beside = axes.get_yaxis_transform()
     for lane, (name, seconds) in enumerate(spent.items()):
         shares = _sums(stretches.filter(predicted=name), edges_s) / np.diff(edges_s)
@@ -127,7 +130,7 @@ def _draw_lanes(axes: Axes, stretches: pl.DataFrame, spent: dict[str, float], ed
 def _draw_truth(axes: Axes, truth: pl.DataFrame, lanes: list[str]) -> None:
     if lines := [(lanes.index(label), start_s, end_s) for start_s, end_s, label in truth.rows() if label in lanes]:
         axes.hlines(*zip(*lines, strict=True), color=_INK, lw=1.2, label="labelled")
-        axes.legend(loc="lower left", bbox_to_anchor=(1, 1), handlelength=0.8, labelcolor=_MUTED)
+        axes.legend(loc="lower left", bbox_to_anchor=(1, 1), handlelength=0.8, labelcolor=_MUTED).set_in_layout(False)
 
 
 def _draw_confidence(axes: Axes, windows: pl.DataFrame, edges_s: np.ndarray, min_confidence: float) -> None:
