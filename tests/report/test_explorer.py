@@ -20,7 +20,7 @@ from harlab.report.explorer import View, add_explorer, prediction_view
 from harlab.report.page import Page
 from harlab.report.palette import activity_colour
 
-from generated import SIX, movement
+from generated import SIX, csv_text, movement
 
 WEEK_S = 7 * DAY_S
 TUESDAY = 1709596800  # 2024-03-05
@@ -206,6 +206,22 @@ def test_a_stream_run_can_be_explored(open_page, streamnet_run):
     found = pl.read_csv(streamnet_run.path / "bouts.csv")["predicted"]
     assert set(page.drawn("bouts of Predicted")["fill_color"]) <= {activity_colour(name) for name in found}
     assert all(word in page.point_at(0.5, 80) for word in ("True: ", "Predicted: ", "Confidence: "))
+
+
+def test_a_prediction_can_be_explored(open_page, evaluate, tmp_path):
+    names, times_s = ["$x$ <b>.csv", "rest.csv"], np.arange(1500) / 50
+    for name, step_hz in zip(names, (2.0, 0.0), strict=True):
+        (tmp_path / name).write_text(csv_text(["time", *SIX], times_s, *movement(times_s, step_hz, seed=0)))
+    out = evaluate("task=predict", "run=builtin:everyday", f"input={tmp_path}").path
+    page = open_page(out / "report.html")
+    assert page.root.locator("option").all_text_contents() == names
+    for index, name in enumerate(names):
+        page.root.locator("select").select_option(index=index)
+        page.settle()
+        found = pl.read_csv(out / "bouts.csv").filter(recording=name)
+        drawn = page.drawn("bouts of Predicted")
+        assert drawn["fill_color"] == [activity_colour(label) for label in found["predicted"]]
+        assert drawn["right"] == pytest.approx(found["end_s"].to_list(), abs=1e-3)
 
 
 def test_a_week_that_does_not_compress_stays_under_10_mb(tmp_path):

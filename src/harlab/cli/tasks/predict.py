@@ -22,6 +22,7 @@ from harlab.recordings.tables.options import ReadOptions, options_under
 from harlab.recordings.tables.reader import read_recordings
 from harlab.report import streams
 from harlab.report.drawing import save
+from harlab.report.explorer import add_explorer, prediction_view
 from harlab.report.page import Page
 from harlab.report.tables import show_notes
 from harlab.report.timeline import days_figure, days_table, time_table, timeline_figure
@@ -90,6 +91,8 @@ def predict(config: Config) -> None:
             write_csv(folder.path / "totals.csv", pl.DataFrame(results["totals"]))
             page.headline(streams.headline(results))
         page.notes(notes)
+        shown = list(zip(recordings, timelines, stretches, strict=True))[:_MOST_FIGURES]
+        add_explorer(page, [prediction_view(*own, task.min_confidence) for own in shown])
         if labelled:
             streams.add_scores(page, results, table)
         for recording, windows in zip(recordings[:_MOST_FIGURES], timelines, strict=False):
@@ -168,7 +171,7 @@ def _add_days(
 
 
 def _explanation(task: PredictOptions, decoded: bool) -> str:
-    sentences = [f"A dot is the confidence of one {'second' if decoded else 'window'}."]
+    sentences = [f"The confidence is that of each {'second' if decoded else 'window'}, averaged where they crowd."]
     if task.smoothing_s:
         sentences.append(f"Probabilities are averaged over {task.smoothing_s:g} s.")
     if task.min_confidence:
