@@ -70,16 +70,26 @@ def write_geneactiv(path, samples, rate_hz=50.0):
     return path
 
 
-def write_gt3x(path, samples, rate_hz=50, asleep=(), keep=None, bits=12):
-    """One record a second, with 12 bits in the order y, x, z, or with 16. ``keep`` cuts the log short."""
-    log = b""
+def _record(kind, second, payload):
     start = int((START - datetime(1970, 1, 1)).total_seconds())
+    record = struct.pack("<BBIH", 0x1E, kind, start + second, len(payload)) + payload
+    return record + bytes([~np.bitwise_xor.reduce(np.frombuffer(record, np.uint8))])
+
+
+def write_gt3x(path, samples, rate_hz=50, asleep=(), keep=None, bits=12, lost=()):
+    """One record a second, with 12 bits in the order y, x, z, or with 16. ``keep`` cuts the log short.
+
+    The log marks the seconds ``asleep``, and says nothing of those that are ``lost``.
+    """
+    log = b""
     for second, rows in enumerate((samples * 256).round().astype(int).reshape(-1, rate_hz, 3)):
-        if second not in asleep:
+        if (second in asleep) != (second - 1 in asleep):
+            log += _record(3, second, b"\x08" if second in asleep else b"\x09")
+        if second in asleep:
+            log += _record(2, second, b"\x00\x10")  # the battery's voltage
+        elif second not in lost:
             payload = bytes.fromhex("".join(f"{y:03x}{x:03x}{z:03x}" for x, y, z in rows & 0xFFF))
-            payload = payload if bits == 12 else rows.astype("<i2").tobytes()
-            record = struct.pack("<BBIH", 0x1E, 0 if bits == 12 else 0x1A, start + second, len(payload)) + payload
-            log += record + bytes([~np.bitwise_xor.reduce(np.frombuffer(record, np.uint8))])
+            log += _record(0, second, payload) if bits == 12 else _record(0x1A, second, rows.astype("<i2").tobytes())
     with zipfile.ZipFile(path, "w") as archive:
         archive.writestr("log.bin", log[:keep])
         archive.writestr("info.txt", f"Serial Number: MOS2E1\nSample Rate: {rate_hz}\nAcceleration Scale: 256.0\n")

@@ -38,11 +38,32 @@ def test_geneactiv_and_actigraph_also_within_a_zip(tmp_path, bits):
     (folder := tmp_path / "one").mkdir()
     write_geneactiv(folder / "wrist.bin", samples(900, 50))
     geneactiv = read_recording(shutil.make_archive(tmp_path / "packed", "zip", folder))
-    actigraph = read_recording(write_gt3x(tmp_path / "hip.gt3x", samples(900, 50), asleep=range(5, 9), bits=bits))
+    actigraph = read_recording(write_gt3x(tmp_path / "hip.gt3x", samples(900, 50), lost=range(5, 9), bits=bits))
     assert (geneactiv.n_samples, actigraph.pieces) == (900, [(0, 250, 0), (250, 700, pytest.approx(9))])
     for recording in (geneactiv, actigraph):
         assert recording.rate_hz == 50
         assert_true_to_time(recording)
+
+
+@given(st.lists(st.sampled_from(["awake", "asleep", "asleep"]), max_size=12), st.sampled_from([12, 16]))
+def test_an_actigraphs_sleep_is_filled_as_in_its_csv(tmp_path_factory, seconds, bits):
+    asleep = {second for second, state in enumerate(seconds, 2) if state == "asleep"}
+    values = (samples(50 * (len(seconds) + 3), 50) * 256).round() / 256
+    path = write_gt3x(tmp_path_factory.getbasetemp() / "hip.gt3x", values, asleep=asleep, bits=bits)
+    for second in sorted(asleep):
+        values[50 * second : 50 * second + 50] = values[50 * second - 1]
+    recording = read_recording(path)
+    assert (recording.rate_hz, recording.restarts) == (50, [])
+    np.testing.assert_allclose(recording.signal, G * values.T, atol=1e-4)
+    assert any(f"slept for 0:00:{len(asleep):02}" in note for note in recording.notes) == bool(asleep)
+
+
+def test_only_marked_sleep_is_filled_and_up_to_the_end_of_the_log(tmp_path):
+    asleep = {*range(3), *range(5, 9), *range(16, 20)}
+    path = write_gt3x(tmp_path / "hip.gt3x", samples(1000, 50), asleep=asleep, lost=range(9, 13))
+    held, left = read_recording(path), read_recording(path, hold_sleep=False)
+    assert held.pieces == [(0, 300, 0), (300, 600, pytest.approx(10))]
+    assert left.pieces == [(0, 100, 0), (100, 250, pytest.approx(10))]
 
 
 def test_a_file_cut_short_gives_what_it_holds(tmp_path):

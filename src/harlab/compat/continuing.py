@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from harlab._support.arguments import subset
 from harlab._support.console import say
 from harlab._support.parts import Config
-from harlab.compat.plans import AS_FORMAT_1_READ
+from harlab.compat.plans import AS_FORMAT_1_READ, AS_FORMAT_2_READ
 from harlab.runs.folder import RunFolder, essential
 
 # A model's file sets these, so they are where defaults change between releases.
@@ -20,8 +20,9 @@ def with_earlier_defaults(config: Config, overrides: Sequence[str]) -> Config:
     stored = folder.settings
     earlier = {key: value for key, value in config.items() if key not in _RECIPE}
     earlier |= {key: value for key, value in stored.items() if key in _RECIPE}
+    earlier["data"] = config["data"] | subset(stored["data"], *AS_FORMAT_2_READ)
     if folder.plan["begun_in_format"] == 1:
-        earlier["data"] = config["data"] | subset(stored["data"], *AS_FORMAT_1_READ)
+        earlier["data"] |= subset(stored["data"], *AS_FORMAT_1_READ)
     old, new = essential(earlier), essential(config)
     changed = [key for key in old | new if old.get(key) != new.get(key)]
     named = ["model.name", *(override.lstrip("+~").partition("=")[0] for override in overrides)]

@@ -5,6 +5,7 @@ from typing import Any
 from harlab._support.parts import Config
 
 AS_FORMAT_1_READ = {"reverse_acc": False, "round_rate": True}
+AS_FORMAT_2_READ = {"hold_sleep": False}
 
 
 _MOVED_TARGETS = {
@@ -17,6 +18,7 @@ def upgraded_plan(plan: Any) -> Any:
     if not isinstance(plan, dict) or plan.get("format_version") not in (1, 2):
         return plan
     plan = _of_format_1(plan) if plan["format_version"] == 1 else {"begun_in_format": 2} | plan
+    plan = _read_with(plan, AS_FORMAT_2_READ)
     return plan | {"settings": _with_new_targets(plan["settings"])}
 
 
@@ -26,10 +28,16 @@ def _with_new_targets(node: Any) -> Any:
     return _MOVED_TARGETS.get(node, node) if isinstance(node, str) else node
 
 
+def _read_with(plan: dict[str, Any], options: Config) -> dict[str, Any]:
+    """With these options for the reader of users' files, if the run used it."""
+    if str((data := plan["settings"].get("data") or {}).get("_target_")).endswith("tables.dataset.Table"):
+        return plan | {"settings": plan["settings"] | {"data": data | options}}
+    return plan
+
+
 def _of_format_1(plan: dict[str, Any]) -> dict[str, Any]:
     plan = plan | {"begun_in_format": 1, "picks_hard_tests": str(plan.get("protocol")).startswith("variation_narrowed")}
-    if str((data := plan["settings"].get("data") or {}).get("_target_")).endswith("tables.dataset.Table"):
-        plan["settings"] = plan["settings"] | {"data": data | AS_FORMAT_1_READ}
+    plan = _read_with(plan, AS_FORMAT_1_READ)
     return plan | {"settings": _with_parts(plan["settings"])} if "model" in plan["settings"] else plan
 
 

@@ -11,12 +11,13 @@ from harlab.recordings.files import File
 from harlab.recordings.foreign import foreign_errors
 from harlab.recordings.loggers.sheet import LoggerSheet, check_size, on_disk
 
-_ROWS = 1 << 21
+ROWS = 1 << 21
 _PAGE = 300  # samples of a GENEActiv
 
 
 class ActfastSheet(LoggerSheet):
     maker = "GENEActiv"
+    n_added = 0  # samples that `parts` gives beyond those that were read
 
     def __init__(self, file: File) -> None:
         check_size(file)
@@ -40,6 +41,10 @@ class ActfastSheet(LoggerSheet):
             times_ns, values = self.read(path)
         require(len(values), f"{self.place} holds no samples of acceleration that can be read.")
         require(len(times_ns) == len(values), f"{self.place} is damaged: its samples and their times do not agree.")
-        for first in range(0, len(values), _ROWS):
-            part = slice(first, first + _ROWS)
-            yield times_ns[part] / 1e9, values[part], len(values[part]) / len(values)
+        for times_s, part in self.parts(times_ns, values):
+            yield times_s, part, len(part) / (len(values) + self.n_added)
+
+    def parts(self, times_ns: np.ndarray, values: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """The times in seconds and the values, ``ROWS`` at most at a time."""
+        for first in range(0, len(values), ROWS):
+            yield times_ns[first : first + ROWS] / 1e9, values[first : first + ROWS]

@@ -4,26 +4,23 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
 from itertools import pairwise
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import polars as pl
 
 from harlab._support import spill
-from harlab.errors import HarlabError, unknown
-from harlab.recordings.rates import steps_where
+from harlab.errors import HarlabError, unknown, warn
 from harlab.recordings.recording import DAY_S
-from harlab.recordings.tables import times
+from harlab.recordings.tables import summer_time, times
 from harlab.recordings.tables.columns import find_column, interpret, is_counter, is_time, squashed
 from harlab.recordings.tables.dates import Dates, stated_start
 from harlab.recordings.tables.options import ReadOptions
 from harlab.recordings.tables.sheet import Cells, Sheet
+from harlab.recordings.tables.summer_time import DATED_S, QUARTER_S, Change, utc_offset
 
-_DATED_S = (6e8, 2.5e9)  # 1989 to 2049
 _SPREADSHEET_EPOCH_S = 25569 * DAY_S
-_HOUR_S = 3600
+_NO_DATES = "timezone has no effect on a file whose times have no dates."
 
 
 @dataclass
@@ -135,18 +132,18 @@ class Clocks:
                 self.notes.append(f"Took the day to come first in {gathered.doubtful_date}. If not, set day_first.")
             if offsets:
                 return self._in_utc(seconds, offsets)
-            return _local(seconds) if gathered.is_wall_clock else Clock(seconds)
+            return self._local(seconds) if gathered.is_wall_clock else self._elapsed(seconds)
         seconds = gathered.array()
         if is_counter(name) and not self.options.time_column:
             return self._by_rate(n_rows, seconds)
         how, n_wraps = times.to_seconds(seconds, self.sheet, column, self.options, self.stated_hz)
         self.notes.append(f"Time: '{name}', {how}.")
         origin = np.median(head) if len(head := seconds[:2000][np.isfinite(seconds[:2000])]) else 0
-        if "in days" in how and _DATED_S[0] < origin - _SPREADSHEET_EPOCH_S < _DATED_S[1]:
-            return _local(seconds, -_SPREADSHEET_EPOCH_S)
-        if _DATED_S[0] < origin < _DATED_S[1] and not n_wraps:
-            return _local(seconds) if self.sheet.local_clock else self._in_utc(seconds, [(0.0, 0.0)])
-        return Clock(seconds, repairs=Counter({"wraps of the device's counter": n_wraps}))
+        if "in days" in how and DATED_S[0] < origin - _SPREADSHEET_EPOCH_S < DATED_S[1]:
+            return self._local(seconds, -_SPREADSHEET_EPOCH_S)
+        if DATED_S[0] < origin < DATED_S[1] and not n_wraps:
+            return self._local(seconds) if self.sheet.local_clock else self._in_utc(seconds, [(0.0, 0.0)])
+        return self._elapsed(seconds, n_wraps)
 
     def _by_rate(self, n_rows: int, counter: np.ndarray | None) -> Clock:
         if not self.stated_hz:
@@ -160,44 +157,62 @@ class Clocks:
         for part in spill.pieces_of(seconds):
             seconds[part] = (np.arange(part.start, part.stop) if counted is None else counted[part]) / self.stated_hz
         if not (start := stated_start(self.sheet.preamble, self.options)):
-            return Clock(seconds)
+            return self._elapsed(seconds)
         start_s, is_utc = start
-        offset = self._zone_offset(start_s) if is_utc else 0.0
-        return Clock(seconds, [(0.0, start_s + offset)])
+        offset = start_s + (utc_offset(self.options.timezone, start_s) if is_utc else 0.0)
+        changes = self._missed_changes(seconds, offset, [], never_set=True, was_local=not is_utc)
+        return Clock(seconds, _offsets(offset, changes))
 
-    def _zone_offset(self, utc_s: float) -> float:
-        zone = ZoneInfo(self.options.timezone) if self.options.timezone else None
-        return (datetime.fromtimestamp(utc_s, zone).utcoffset() or timedelta()).total_seconds()
+    def _elapsed(self, seconds: np.ndarray, n_wraps: int = 0) -> Clock:
+        if self.options.timezone:
+            warn(_NO_DATES)
+        return Clock(seconds, repairs=Counter({"wraps of the device's counter": n_wraps}))
+
+    def _local(self, seconds: np.ndarray, offset: float = 0.0) -> Clock:
+        """A wall clock as elapsed time."""
+        made = summer_time.remove_jumps(seconds, offset, self.options.timezone)
+        missed = self._missed_changes(seconds, offset, made, never_set=self.sheet.local_clock)
+        repairs = Counter({"changes to or from summer time": len(made)})
+        return Clock(seconds, _offsets(offset, made + missed), repairs=+repairs)
+
+    def _missed_changes(
+        self, seconds: np.ndarray, offset: float, made: list[Change], never_set: bool, was_local: bool = True
+    ) -> list[Change]:
+        """The stated zone's changes that the file's clock did not make. A logger's clock is ``never_set``."""
+        if not (zone := self.options.timezone):
+            return []
+        if (changes := summer_time.zone_changes(seconds, offset, zone)) is None:
+            warn(_NO_DATES)
+            return []
+        others = [change for change in changes if all(abs(change[0] - since) > DAY_S / 2 for since, _ in made)]
+        missed = [change for change in others if never_set or summer_time.runs_through(seconds, change[0])]
+        if missed:
+            self.notes.append(f"Its clock ran on through a change of summer time. Wall times follow {zone}.")
+        if len(missed) < len(others):
+            warn(f"Summer time in {zone} changed during a gap. The file's clock is taken to have followed it.")
+        if was_local and not others:
+            self.notes.append(f"Its times are local already, so timezone={zone} moves none of them.")
+        return missed
 
     def _in_utc(self, seconds: np.ndarray, offsets: list[tuple[float, float]]) -> Clock:
-        """A stated zone replaces the file's own offsets. Zones change on a quarter of an hour."""
+        """A stated zone replaces the file's own offsets."""
         if self.options.timezone:
             some = seconds[:: 1 + len(seconds) // 10_000]
-            dated = some[(some > _DATED_S[0]) & (some < _DATED_S[1])]
-            quarters = np.unique((dated[:, None] // 900 + np.arange(-8, 9)) * 900).tolist()
-            each = [(quarter, self._zone_offset(quarter)) for quarter in quarters]
+            dated = some[(some > DATED_S[0]) & (some < DATED_S[1])]
+            quarters = np.unique((dated[:, None] // QUARTER_S + np.arange(-8, 9)) * QUARTER_S).tolist()
+            each = [(quarter, utc_offset(self.options.timezone, quarter)) for quarter in quarters]
             offsets = each[:1] + [own for last, own in pairwise(each) if own[1] != last[1]]
         elif not any(offset for _, offset in offsets):
             self.notes.append("Its wall clock is UTC. For local times, set timezone.")
         return Clock(seconds, offsets, is_utc=True)
 
 
-def _local(seconds: np.ndarray, offset: float = 0.0) -> Clock:
-    """A wall clock as elapsed time. At night, on the hour, a jump of just an hour is a change of summer time."""
-    clock = Clock(seconds, [(-np.inf, offset)])
-    jumps = steps_where(seconds, lambda steps: abs(abs(steps) - _HOUR_S) <= 1) + 1
-    of_day = (seconds[jumps] + 1) % DAY_S
-    changes = [
-        row
-        for row, time in zip(jumps, of_day, strict=True)
-        if time % _HOUR_S <= 2 and (time < 5 * _HOUR_S or time > 23 * _HOUR_S)
-    ]
-    for row in changes:
-        shift = _HOUR_S * np.sign(seconds[row - 1] - seconds[row])
-        seconds[row:] += shift
-        clock.offsets.append((float(seconds[row]), clock.offsets[-1][1] - shift))
-        clock.repairs["changes to or from summer time"] += 1
-    return clock
+def _offsets(first: float, changes: list[Change]) -> list[tuple[float, float]]:
+    """As ``Clock.offsets`` has them."""
+    offsets = [(-np.inf, first)]
+    for since, shift in sorted(changes):
+        offsets.append((since, offsets[-1][1] + shift))
+    return offsets
 
 
 def _merit(head: pl.Series) -> tuple[float, bool, bool]:

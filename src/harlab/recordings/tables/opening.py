@@ -43,7 +43,7 @@ def _is_json(head: bytes) -> bool:
 
 
 def open_sheet(file: File, options: ReadOptions, score: HeaderScore) -> Sheet:
-    if logger := open_logger(file):
+    if logger := open_logger(file, options.hold_sleep is not False):
         return logger
     start = file.read(16)
     if start.startswith(b"SQLite") and _LOGGER.search(file.name):

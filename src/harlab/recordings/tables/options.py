@@ -56,6 +56,7 @@ class ReadOptions:
     gyro_zero: float | None = None
     reverse_acc: bool | None = None
     timezone: str | None = None
+    hold_sleep: bool | None = None
 
     def __post_init__(self) -> None:
         self.separator = {"tab": "\t", "\\t": "\t", "space": " "}.get(self.separator or "", self.separator)
