@@ -4,4 +4,6 @@ smoothing_s: 0.0    # average the probabilities over this span
 min_confidence: 0.0 # predict "unknown" below this
 window_s: null      # for a model of whole recordings: classify sliding windows of this length
 unit: null          # of a recording with several worn units, the one to use
+checks: true        # mark not_worn, faulty and no_data, and check gravity and the rate. See docs/device-state.md.
+calibrate: true     # correct the accelerometer's gains and offsets, where the recording shows them
 label_map: {}

@@ -12,6 +12,7 @@ from harlab.models.dense import DenseNetwork
 from harlab.pipeline.committee import Committee
 from harlab.pipeline.steps import Timeliner
 from harlab.pipeline.timeline import bouts, doubted, smoothed, timeline
+from harlab.recordings.channels import Channel
 from harlab.recordings.recording import Recording
 from harlab.scoring.timelines import merged, run_numbers
 from harlab.segments.segments import Segmenter, Segments
@@ -53,6 +54,14 @@ class Labelling:
             judged["predicted"].gather(rows.select(run_numbers(rows, "predicted") - 1).to_series())
         )
         return rows, merged(judged, "predicted")
+
+    def channels_read(self, recording: Recording) -> list[str]:
+        """The recording's channels that belong to a unit which the model reads."""
+        names, present = self.committee.first.conform.matched(recording.channel_names, recording.name)
+        units = {Channel.parse(name).unit for name in present}
+        return [
+            own for own, name in zip(recording.channel_names, names, strict=True) if Channel.parse(name).unit in units
+        ]
 
     def steps(self, recording: Recording) -> pl.DataFrame:
         return doubted(pl.concat(self._decoded(recording)), self.min_confidence)

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from harlab.errors import require
+from harlab.recordings.quality import NO_DATA
 from harlab.recordings.recording import DAY_S, UNKNOWN, Recording
 
 
@@ -63,19 +64,33 @@ def _as_times(wall_s: np.ndarray) -> pl.Series:
     return pl.Series((1000 * wall_s).round().astype(np.int64)).cast(pl.Datetime("ms"))
 
 
-def time_by_day(stretches: pl.DataFrame, recording: Recording) -> pl.DataFrame:
-    """``date``, ``predicted`` and ``seconds``, for a recording with dates. A bout is divided at midnight."""
+def time_by_day(stretches: pl.DataFrame, recording: Recording, whole_days: bool = False) -> pl.DataFrame:
+    """``date``, ``predicted`` and ``seconds``, for a recording with dates. A bout is divided at midnight.
+
+    With ``whole_days``, the time before the first bout and after the last is ``no_data``.
+    """
     start_s, end_s = (stretches[edge].to_numpy() for edge in ("start_s", "end_s"))
     first, last = (int(day) for day in recording.wall_s(np.array([start_s[0], end_s[-1] - 1e-3])) // DAY_S)
     midnights = [recording.elapsed_s(DAY_S * day) for day in range(first, last + 2)]
+    names = stretches.select("predicted")
+    if whole_days:
+        names = pl.concat([names, pl.DataFrame({"predicted": [NO_DATA, NO_DATA]})])
+        start_s, end_s = np.append(start_s, [-np.inf, end_s[-1]]), np.append(end_s, [start_s[0], np.inf])
     days = [
-        stretches.select("predicted", seconds=np.clip(end_s, a, b) - np.clip(start_s, a, b))
+        names.select("predicted", seconds=np.clip(end_s, a, b) - np.clip(start_s, a, b))
         .group_by("predicted")
         .agg(pl.sum("seconds").round(3))
         .select(pl.lit(day).cast(pl.Date).alias("date"), "predicted", "seconds")
         for day, (a, b) in enumerate(pairwise(midnights), first)
     ]
     return pl.concat(days).filter(pl.col("seconds") > 0).sort("date", "predicted")
+
+
+def unsure_share(rows: pl.DataFrame, below: float) -> float | None:
+    """The share of the rows' time with less confidence than this. Rows that have none do not count."""
+    judged = rows.drop_nulls("confidence")
+    seconds = (judged["end_s"] - judged["start_s"]).to_numpy()
+    return float(np.average(judged["confidence"].to_numpy() < below, weights=seconds)) if len(judged) else None
 
 
 def time_spent(stretches: pl.DataFrame) -> pl.DataFrame:

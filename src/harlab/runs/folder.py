@@ -34,7 +34,7 @@ _INCIDENTAL: tuple[str, ...] = (
     "trust",
 )
 # These only filter a timeline, which is quickly made again. A new value replaces the old one's output.
-_INCIDENTAL += ("task.min_confidence", "task.smoothing_s")
+_INCIDENTAL += ("task.min_confidence", "task.smoothing_s", "task.checks", "task.calibrate")
 _OUTPUTS = ("config.yaml", "results.json", "report.html", "predictions.csv", "timeline.csv", "bouts.csv")
 
 

@@ -25,7 +25,7 @@ _READ_BY_TASK = {
     "cache": (),
     "compare": ("run", "runs", "run_dir"),
     "export": ("run", "run_dir", "trust"),
-    "inspect": ("run", "run_dir", "data"),
+    "inspect": ("run", "run_dir", "data", "input", "read"),
     "predict": ("run", "run_dir", "trust", "data", "input", "read", "decoder"),
     "score": ("run", "run_dir", "trust", "data", "decoder"),
     "variability": ("run", "run_dir", "data"),
@@ -111,8 +111,13 @@ def idle_in_evaluation(config: Config) -> Idle:
         yield key, "a stored model's segments are fixed by its training"
     if task == "compare" and config["runs"]:
         yield "run", "runs names what is compared"
-    if task == "predict" and config["input"] is None:
+    if task in ("predict", "inspect") and config["input"] is None:
         yield "read", "it is for input=. A dataset's files have these settings under `data`"
     elif task == "predict":
         yield "data", "input= names the recordings. For those, there are the settings under `read`, and task.unit"
         yield "task.label_map", "input= has no labels to score"
+    elif task == "inspect":
+        for key in ("data", "run"):
+            yield key, "input= names the recordings"
+    if task == "predict" and not config["task"].get("checks", True):
+        yield "task.calibrate", "task.checks is false"

@@ -27,13 +27,13 @@ def overlay(truth: pl.DataFrame, found: pl.DataFrame) -> pl.DataFrame:
     edges = np.unique(np.concatenate([table[edge] for table in (truth, found) for edge in ("start_s", "end_s")]))
     edges = edges[np.diff(edges, prepend=-np.inf) > TOLERANCE_S]
     middles = (edges[1:] + edges[:-1]) / 2
-    true, own = _at(truth, middles), _at(found, middles)
+    true, own = rows_at(truth, middles), rows_at(found, middles)
     table = pl.DataFrame({"start_s": edges[:-1], "end_s": edges[1:], "label": true["label"]})
     covered = true["start_s"].is_not_null() & own["start_s"].is_not_null()
     return table.with_columns(own["predicted"], own["confidence"]).filter(covered)
 
 
-def _at(bouts: pl.DataFrame, times_s: np.ndarray) -> pl.DataFrame:
+def rows_at(bouts: pl.DataFrame, times_s: np.ndarray) -> pl.DataFrame:
     """The row that holds each time, or a row of nulls."""
     row = np.searchsorted(bouts["end_s"].to_numpy(), times_s)
     inside = np.append(bouts["start_s"].to_numpy(), np.inf)[row] < times_s

@@ -4,15 +4,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from harlab._support.arguments import typed
+from harlab._support.arguments import check_arguments, typed
+from harlab._support.console import say
 from harlab._support.shipped import model_path
 from harlab.errors import require
+from harlab.recordings.recording import Recording
+from harlab.recordings.tables.options import ReadOptions, options_under
+from harlab.recordings.tables.reader import read_recordings
 from harlab.runs.folder import RunFolder
 from harlab.runs.settings import EvaluateSettings
 
 Options = TypeVar("Options")
 
 _DEFAULT_DATA = {"name": "watch", "_target_": "harlab.recordings.public.watch.Watch"}
+_MOST_DESCRIBED = 12
 
 
 def task_options(kind: type[Options], config: dict[str, Any]) -> Options:
@@ -24,6 +29,21 @@ def run_path(settings: EvaluateSettings) -> Path:
     task = settings.config["task"]["name"]
     require(settings.run is not None, f"task={task} needs run=FOLDER, a folder that train.py wrote.")
     return model_path(settings.run)
+
+
+def read_input(settings: EvaluateSettings) -> list[Recording]:
+    """The recordings of ``input=``. It prints how they were read."""
+    check_arguments(ReadOptions, settings.config["read"], "read")
+    with options_under("read"):
+        recordings = read_recordings(Path(str(settings.input)).expanduser(), **settings.config["read"])
+    for recording in recordings[:_MOST_DESCRIBED]:
+        repairs = recording.repairs | {"long gaps": len(recording.restarts)}
+        say(f"{recording.name}: {recording.duration_s:,.1f} s at {recording.rate_hz:g} Hz", "bold")
+        for note in dict.fromkeys(
+            [*recording.notes, *(f"{name.capitalize()}: {n:,}." for name, n in repairs.items() if n)]
+        ):
+            say(f"  {note}")
+    return recordings
 
 
 def data_is_given(settings: EvaluateSettings) -> bool:

@@ -7,20 +7,22 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from harlab._support.arguments import check_arguments, subset
+from harlab._support.arguments import subset
 from harlab._support.console import count, progress, say
 from harlab._support.parts import Config
+from harlab._support.shipped import is_builtin
 from harlab._support.storage import write_csv, write_json
-from harlab.cli.tasks.inputs import data_is_given, run_path, task_options, with_data
+from harlab.cli.tasks.inputs import data_is_given, read_input, run_path, task_options, with_data
 from harlab.errors import check_choice, collected_notes, listing, require, warn
-from harlab.pipeline.timeline import UNKNOWN, time_by_day, with_wall_clock
+from harlab.pipeline.states import with_states
+from harlab.pipeline.timeline import UNKNOWN, time_by_day, unsure_share, with_wall_clock
 from harlab.recordings.channels import Channel
 from harlab.recordings.conform import suppliable, with_channels
+from harlab.recordings.quality import device_state
 from harlab.recordings.recording import Recording
 from harlab.recordings.selection import bout_table
-from harlab.recordings.tables.options import ReadOptions, options_under
-from harlab.recordings.tables.reader import read_recordings
 from harlab.report import streams
+from harlab.report.device import add_states, state_notes
 from harlab.report.drawing import save
 from harlab.report.page import Page
 from harlab.report.tables import show_notes
@@ -32,6 +34,9 @@ if TYPE_CHECKING:
     from harlab.pipeline.committee import Committee
 
 _MOST_FIGURES = 12
+_UNSURE_BELOW = 0.6
+_BUILTIN_LEAST_HZ = 20.0  # as their cards say
+_RATE_SLACK = 0.95  # a device's true rate is a little off its nominal one
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,8 @@ class PredictOptions:
     window_s: float | None = None
     label_map: Mapping[str, str] | None = None
     unit: str | None = None
+    checks: bool = True
+    calibrate: bool = True
 
 
 def predict(config: Config) -> None:
@@ -52,7 +59,7 @@ def predict(config: Config) -> None:
         "task=predict needs input=FILE_OR_FOLDER, or data=... to score labelled streams.",
     )
     settings = with_data(settings) if labelled else settings
-    recordings = [] if labelled else _exports(settings)  # before torch, to report a bad file at once
+    recordings = [] if labelled else read_input(settings)  # before torch, to report a bad file at once
 
     from harlab.pipeline.labelling import Labelling
     from harlab.runs.label_names import with_shared_names
@@ -67,24 +74,34 @@ def predict(config: Config) -> None:
     if task.unit is not None:
         recordings = [_one_unit(recording, str(task.unit)) for recording in recordings]
     folder = RunFolder(settings.run_dir)
-    timelines, stretches = [], []
+    timelines, stretches, own_bouts, states = [], [], [], []
     with folder.claim(settings.config):
         with collected_notes() as notes, progress("Recordings", len(recordings)) as advance:
             if labelled:
                 label_map = with_shared_names(committee, settings.data.name, task.label_map or {})
                 recordings = in_the_models_terms(recordings, committee.classes, label_map)
+            if task.checks:
+                _check_rates(recordings, settings.run, committee.first.conform.rate_hz)
             for recording in recordings:
                 own = committee.unaware_of(settings.data.name, recording.subject) if labelled else committee
-                rows, found = (labelling := Labelling(own, **options)).timeline(recording)
+                labelling = Labelling(own, **options)
+                state = device_state(recording, labelling.channels_read(recording)) if task.checks else None
+                rows, found = labelling.timeline(state.mended(task.calibrate) if state else recording)
+                own_bouts.append(found)
+                if state:
+                    states.append(state)
+                    rows, found = with_states(rows, found, state)
                 timelines.append(rows)
                 stretches.append(found)
                 advance(1)
+        notes += state_notes(states, task.calibrate)
+        doubt = _doubt(timelines, settings.run)
         _write_table(folder.path / "timeline.csv", recordings, timelines)
         _write_table(folder.path / "bouts.csv", recordings, stretches)
         spent = time_table(pl.concat(stretches))
         page = Page("Activity timeline", f"{count(len(recordings), 'recording')}, predicted by {settings.run}")
         if labelled:
-            results, table = score_streams(list(zip(recordings, stretches, strict=True)), committee.classes)
+            results, table = score_streams(list(zip(recordings, own_bouts, strict=True)), committee.classes)
             notes = results["notes"] = [*results["notes"], *notes, *told]
             write_json(folder.path / "results.json", results)
             write_csv(folder.path / "totals.csv", pl.DataFrame(results["totals"]))
@@ -100,27 +117,39 @@ def predict(config: Config) -> None:
             page.figure(figure, "The signal and its predicted activities")
             if recording.notes:
                 page.folded("How it was read", "\n".join(recording.notes))
-        _add_days(page, folder.path, recordings, stretches, committee.classes)
-        page.section("Time spent")
+        _add_days(page, folder.path, recordings, stretches, committee.classes, whole_days=task.checks)
+        page.section("Time spent", " ".join(doubt))
         page.table(spent)
+        if states:
+            add_states(page, states, task.calibrate)
         page.write(folder.path / "report.html")
     (streams.subject_table(results) if labelled else spent).show()
+    for sentence in doubt:
+        say(sentence)
     show_notes(notes)
     say(f"Timeline: {folder.path / 'timeline.csv'}\nReport: {folder.path / 'report.html'}")
 
 
-def _exports(settings: EvaluateSettings) -> list[Recording]:
-    check_arguments(ReadOptions, settings.config["read"], "read")
-    with options_under("read"):
-        recordings = read_recordings(Path(str(settings.input)).expanduser(), **settings.config["read"])
-    for recording in recordings[:_MOST_FIGURES]:
-        repairs = recording.repairs | {"long gaps": len(recording.restarts)}
-        say(f"{recording.name}: {recording.duration_s:,.1f} s at {recording.rate_hz:g} Hz", "bold")
-        for note in dict.fromkeys(
-            [*recording.notes, *(f"{name.capitalize()}: {n:,}." for name, n in repairs.items() if n)]
-        ):
-            say(f"  {note}")
-    return recordings
+def _check_rates(recordings: list[Recording], run: object, model_hz: float) -> None:
+    least_hz = _BUILTIN_LEAST_HZ if is_builtin(run) else model_hz
+    if slow := [recording for recording in recordings if recording.rate_hz < _RATE_SLACK * least_hz]:
+        warn(
+            f"{listing((recording.name for recording in slow), 3)}: {min(r.rate_hz for r in slow):g} Hz is below the "
+            f"{least_hz:g} Hz that the model was made for. Quick movement is lost, so predictions may be wrong."
+        )
+
+
+def _doubt(timelines: list[pl.DataFrame], run: object) -> list[str]:
+    """How much of the time the model was unsure."""
+    share = unsure_share(pl.concat(timelines), _UNSURE_BELOW)
+    sentences = []
+    if share is not None:
+        sentences.append(
+            f"The model was unsure (confidence below {_UNSURE_BELOW}) for {share:.0%} of the time it judged."
+        )
+    if run == "builtin:everyday":
+        sentences.append("builtin:everyday learned from long, clean bouts. For ordinary life, use builtin:daily_life.")
+    return sentences
 
 
 def _streams(settings: EvaluateSettings, committee: "Committee") -> tuple[list[Recording], list[str]]:
@@ -151,11 +180,16 @@ def _write_table(path: Path, recordings: list[Recording], tables: list[pl.DataFr
 
 
 def _add_days(
-    page: Page, folder: Path, recordings: list[Recording], stretches: list[pl.DataFrame], classes: list[str]
+    page: Page,
+    folder: Path,
+    recordings: list[Recording],
+    stretches: list[pl.DataFrame],
+    classes: list[str],
+    whole_days: bool,
 ) -> None:
     tables: list[pl.DataFrame] = []
     for recording, own in zip(recordings, stretches, strict=True):
-        if recording.has_dates and (days := time_by_day(own, recording))["date"].n_unique() > 1:
+        if recording.has_dates and (days := time_by_day(own, recording, whole_days))["date"].n_unique() > 1:
             if len(tables) < _MOST_FIGURES:
                 page.section(f"Days of {recording.name}", "The time in each activity, from midnight to midnight.")
                 page.figure(figure := days_figure(days, classes), "Hours in each activity, by day")
