@@ -77,9 +77,15 @@ def test_a_recording_of_several_days_is_summed_by_day(tmp_path, evaluate):
     times = np.concatenate([start + np.arange(1500) / 25 for start in (-20, 86400 + 3600)])
     (path := tmp_path / "days.csv").write_text(csv_text(["time", *SIX], 1709683200 + times, *movement(times)))
     out = evaluate("task=predict", "run=builtin:everyday", f"input={path}").path
-    days = pl.read_csv(out / "days.csv").group_by("date").agg(pl.sum("seconds")).sort("date")
+    days = (
+        pl.read_csv(out / "days.csv")
+        .group_by("date")
+        .agg(whole=pl.sum("seconds"), recorded=pl.col("seconds").filter(pl.col("predicted") != "no_data").sum())
+        .sort("date")
+    )
     assert days["date"].to_list() == ["2024-03-05", "2024-03-06", "2024-03-07"]
-    assert days["seconds"].to_list() == pytest.approx([20, 40, 60], abs=2.5)
+    assert days["recorded"].to_list() == pytest.approx([20, 40, 60], abs=0.01)
+    assert days["whole"].to_list() == pytest.approx([86400] * 3, abs=0.01)
     for name in ("timeline.csv", "bouts.csv"):
         assert pl.read_csv(out / name)["start_time"][0] == "2024-03-05 23:59:40.000"
     assert (out / "days.png").exists()

@@ -163,6 +163,8 @@ def test_the_soft_dtw_head_starts_and_explains_itself_in_any_network(fold):
         ("task=predict data.sensors=[acc]", "data.sensors"),
         ("task=predict data.sensors=[acc] input=s1_march_0.csv", "data.sensors"),
         ("task=predict data.subjects=[s1] read.acc_unit=g", "read.acc_unit"),
+        ("task=predict input=s1_march_0.csv task.checks=false task.calibrate=false", "task.calibrate"),
+        ("task=inspect input=s1_march_0.csv", "run"),
         ("+task.label_map={a:march}", "task.label_map"),
     ],
 )

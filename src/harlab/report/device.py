@@ -11,7 +11,7 @@ from harlab.report.page import Page
 from harlab.report.tables import Table, duration
 
 _OFF_AT_REST_G = 0.05
-_OFF_IN_MOTION_G = 0.25  # a swinging limb changes the steady part too
+_USUAL_IN_MOTION_G = (0.5, 1.25)  # a swinging limb changes the steady part too
 _NAMED_IN_FULL = 2
 
 
@@ -68,11 +68,13 @@ def _of_unit(unit: UnitState, calibrated: bool) -> Iterator[tuple[str, str]]:
 
 
 def _gravity(unit: UnitState, calibrated: bool) -> str | None:
-    advice = "Predictions may be wrong. Check the unit and the gain."
     if unit.gravity_g is None:
-        if unit.steady_g is None or abs(unit.steady_g - 1) < _OFF_IN_MOTION_G:
+        if unit.steady_g is None or _USUAL_IN_MOTION_G[0] < unit.steady_g < _USUAL_IN_MOTION_G[1]:
             return None
-        return f"the steady part of the acceleration is {unit.steady_g:.2f} g, where gravity is 1 g. {advice}"
+        return (
+            f"it never shows gravity at rest, and its steady part is {unit.steady_g:.2f} g. "
+            "Unless the movement was vigorous, check the unit and the gain."
+        )
     measured = f"gravity measures {unit.gravity_g:.2f} g at rest"
     if found := unit.calibration:
         before, after = (f"{1000 * error:.0f} mg" for error in (found.error_before_g, found.error_after_g))
@@ -80,5 +82,5 @@ def _gravity(unit: UnitState, calibrated: bool) -> str | None:
             return f"{measured}. The sensor was calibrated, which cut its error from {before} to {after}."
         return f"{measured}. Calibrating the sensor would cut its error from {before} to {after}."
     if abs(unit.gravity_g - 1) > _OFF_AT_REST_G:
-        return f"{measured}, and its resting orientations are too few or too uneven to calibrate it. {advice}"
+        return f"{measured}, and its rests are too few or too uneven to calibrate it. Predictions may be wrong."
     return None
