@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from harlab._support.arguments import subset
 from harlab._support.console import count, progress, say
 from harlab._support.parts import Config
 from harlab._support.shipped import is_builtin
@@ -67,7 +66,7 @@ def predict(config: Config) -> None:
     from harlab.runs.stream_scores import in_the_models_terms, score_streams
 
     committee = load_committee(path, settings.trust)
-    options = subset(vars(task), "smoothing_s", "min_confidence", "window_s") | {"decoder": settings.decoder()}
+    decoder = settings.decoder()
     told: list[str] = []
     if labelled:
         recordings, told = _streams(settings, committee)
@@ -84,7 +83,7 @@ def predict(config: Config) -> None:
                 _check_rates(recordings, settings.run, committee.first.conform.rate_hz)
             for recording in recordings:
                 own = committee.unaware_of(settings.data.name, recording.subject) if labelled else committee
-                labelling = Labelling(own, **options)
+                labelling = Labelling(own, task.smoothing_s, task.min_confidence, task.window_s, decoder)
                 state = device_state(recording, labelling.channels_read(recording)) if task.checks else None
                 rows, found = labelling.timeline(state.mended(task.calibrate) if state else recording)
                 own_bouts.append(found)

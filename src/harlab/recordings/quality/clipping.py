@@ -24,7 +24,7 @@ def clipping(axes: Sequence[np.ndarray], seconds: Blocks, working: np.ndarray) -
     n_clipped = 0
     for blocks, samples in chunks(seconds.edges) if limits else ():
         clipped = [sign * axis[samples] >= (limit - _STEP_G) * STANDARD_GRAVITY for axis, sign, limit in limits]
-        n_clipped += np.count_nonzero(np.any(clipped, axis=0) & working[blocks].repeat(seconds.sizes[blocks]))
+        n_clipped += int((np.any(clipped, axis=0) & working[blocks].repeat(seconds.sizes[blocks])).sum())
     return float(n_clipped / seconds.edges[-1]), min((limit for _, _, limit in limits), default=None)
 
 
