@@ -97,6 +97,16 @@ def test_a_split_within_people_scores_every_moment_once(train, streams, streamne
     assert run.results["event_f1"] > 0.8
 
 
+def test_balanced_sampling_reaches_every_piece_of_a_splice(streams):
+    def share_of_background(balance):
+        given = "data=table", f"data.root={streams}", "model=streamnet", "model.piece_s=[1,2]", "model.cut_share=1"
+        data = harlab.datamodule(*given, f"balanced_sampling={balance}")
+        labels = torch.cat([batch.y for batch in data.train_dataloader()])
+        return (labels == data.classes.index("background")).float().mean()
+
+    assert share_of_background(1) < share_of_background(0) - 0.08
+
+
 def test_labels_travel_with_the_signal(streams):
     given = "data=table", f"data.root={streams}", "model=streamnet", "augmentation=[standard,excerpt,time_warp,person]"
     still = "model.augmentation.gain=0", "model.augmentation.offset=0", "model.augmentation.rotation_deg=0"
@@ -182,7 +192,13 @@ def test_validation_and_callbacks_take_stream_scores(train_streamnet):
 
 def test_a_search_ranks_by_the_chosen_stream_score(command, streams, tmp_path):
     given = "-m", "data=table", f"data.root={streams}", "model=naive_bayes", *WINDOWS, "run_dir=out", "logger=csv"
-    search = "test=false", "validation.subject_share=0.5", "validation.metric=event_f1", "decoder=average", "decoder.span_s=20,0.5"
+    search = (
+        "test=false",
+        "validation.subject_share=0.5",
+        "validation.metric=event_f1",
+        "decoder=average",
+        "decoder.span_s=20,0.5",
+    )
     assert "Validation event F1" in command("train.py", *given, *search, "split.fold=0").stdout
     assert pl.read_csv(tmp_path / "out/search.csv")["decoder.span_s"].to_list() == [0.5, 20]
 
@@ -201,7 +217,9 @@ def test_rescoring_repeats_the_run_or_takes_another_decoder(streamnet_run, evalu
 
 
 def test_comparisons_and_wandb_take_stream_scores(train, streams, streamnet_run, evaluate):
-    weak = train(f"data.root={streams}", "model=naive_bayes", *WINDOWS, "decoder=average", "decoder.span_s=20", "logger=wandb")
+    weak = train(
+        f"data.root={streams}", "model=naive_bayes", *WINDOWS, "decoder=average", "decoder.span_s=20", "logger=wandb"
+    )
     assert not any("wandb" in note for note in weak.results["notes"])
     (test,) = compare_runs([weak.path, streamnet_run.path]).tests.to_dicts()
     gap = streamnet_run.results["subject_event_f1"] - weak.results["subject_event_f1"]

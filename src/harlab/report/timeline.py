@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from datetime import UTC, datetime
+from itertools import pairwise
 
 import numpy as np
 import polars as pl
@@ -21,6 +22,7 @@ _COLUMNS = 1000  # of about a pixel each
 _INK, _MUTED, _PALE = "#1c2128", "#57606a", "#f5f6f8"
 _TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
 _MOST_TICKS = 9
+_MOST_BOUTS = 150  # that are drawn one by one
 
 
 def time_table(stretches: pl.DataFrame) -> Table:
@@ -111,14 +113,16 @@ def _sums(rows: pl.DataFrame, edges_s: np.ndarray, values: np.ndarray | float = 
 
 def _draw_lanes(axes: Axes, stretches: pl.DataFrame, spent: dict[str, float], edges_s: np.ndarray) -> None:
     """Where bouts are too short to see, a lane is filled to their share of the time."""
+    if len(stretches) <= _MOST_BOUTS:
+        edges_s = np.unique(stretches.select("start_s", "end_s").to_numpy())
     beside = axes.get_yaxis_transform()
     for lane, (name, seconds) in enumerate(spent.items()):
         shares = _sums(stretches.filter(predicted=name), edges_s) / np.diff(edges_s)
         axes.axhspan(lane - 0.4, lane + 0.4, color=_PALE, lw=0)
         axes.stairs(lane + 0.4 - 0.8 * shares, edges_s, baseline=lane + 0.4, fill=True, color=activity_colour(name))
         axes.text(1.015, lane, duration(seconds), transform=beside, va="center", color=_INK)
-        share = f"{seconds / sum(spent.values()):.0%}"
-        axes.text(1.16, lane, share, transform=beside, va="center", ha="right", color=_MUTED)
+        share = f"{percent(seconds / sum(spent.values()))}%"
+        axes.text(1.18, lane, share, transform=beside, va="center", ha="right", color=_MUTED)
     axes.set_yticks(range(len(spent)), list(spent))
     axes.set_ylim(len(spent) - 0.5, -0.5)
 
@@ -126,7 +130,7 @@ def _draw_lanes(axes: Axes, stretches: pl.DataFrame, spent: dict[str, float], ed
 def _draw_truth(axes: Axes, truth: pl.DataFrame, lanes: list[str]) -> None:
     if lines := [(lanes.index(label), start_s, end_s) for start_s, end_s, label in truth.rows() if label in lanes]:
         axes.hlines(*zip(*lines, strict=True), color=_INK, lw=1.2, label="labelled")
-        axes.legend(loc="lower left", bbox_to_anchor=(1, 1), handlelength=0.8, labelcolor=_MUTED)
+        axes.legend(loc="lower left", bbox_to_anchor=(1, 1), handlelength=0.8, labelcolor=_MUTED).set_in_layout(False)
 
 
 def _draw_confidence(axes: Axes, windows: pl.DataFrame, edges_s: np.ndarray, min_confidence: float) -> None:
@@ -147,15 +151,17 @@ def _mark_time(axes: Axes, recording: Recording) -> None:
     end_s = recording.end_s
     least_s = end_s / _MOST_TICKS
     step_s = next((step for step in _TICK_STEPS_S if step >= least_s), DAY_S * math.ceil(least_s / DAY_S))
-    first_s, last_s = recording.wall_s(np.array([0, end_s])) if recording.clock else (0, end_s)
-    readings = range(step_s * math.ceil(first_s / step_s), math.floor(last_s) + 1, step_s)
+    marks = recording.clock or [(0.0, 0.0)]
+    readings = {}
+    for (since_s, first_s), (until_s, _) in pairwise([*marks, (end_s, 0.0)]):
+        for reading in range(step_s * math.ceil(first_s / step_s), math.ceil(first_s + until_s - since_s), step_s):
+            readings[since_s + reading - first_s] = reading
     if recording.clock:
-        texts = [_clock_text(recording, reading, step_s) for reading in readings]
-        axes.set_xticks([recording.elapsed_s(reading) for reading in readings], texts)
-        axes.set_xlabel(f"From {wall_text(recording, first_s)}", color=_MUTED, loc="left")
+        axes.set_xticks(list(readings), [_clock_text(recording, reading, step_s) for reading in readings.values()])
+        axes.set_xlabel(f"From {wall_text(recording, marks[0][1])}", color=_MUTED, loc="left")
     else:
         unit, unit_s = ("h", 3600) if step_s >= 3600 else ("min", 60) if step_s >= 60 else ("s", 1)
-        axes.set_xticks(readings, [f"{reading // unit_s} {unit}" for reading in readings])
+        axes.set_xticks(list(readings), [f"{reading // unit_s} {unit}" for reading in readings.values()])
     axes.set_xlim(0, end_s)
 
 
