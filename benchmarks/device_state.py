@@ -22,7 +22,6 @@ from measuring import ROOT, show
 
 sys.path.append(str(ROOT / "tests"))
 from accelerometer import RATE_HZ, recorded, resting, walking
-
 from generated import G
 from loggers import write_gt3x
 

@@ -3,7 +3,6 @@ import json
 import numpy as np
 import polars as pl
 import pytest
-from accelerometer import RATE_HZ, recorded, resting, turned, walking
 from hypothesis import given
 from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
@@ -13,6 +12,7 @@ from harlab.pipeline.states import with_states
 from harlab.pipeline.timeline import bouts
 from harlab.recordings.quality import device_state
 
+from accelerometer import RATE_HZ, recorded, resting, turned, walking
 from generated import SIX, G
 from loggers import write_gt3x
 

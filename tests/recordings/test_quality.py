@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from accelerometer import RATE_HZ, recorded, resting, turned, walking
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -9,6 +8,7 @@ from harlab.recordings.channels import channel_names
 from harlab.recordings.quality import device_state
 from harlab.recordings.quality.blocks import Blocks, second_edges
 
+from accelerometer import RATE_HZ, recorded, resting, turned, walking
 from generated import G
 from loggers import write_cwa
 

@@ -38,7 +38,7 @@ def _by_day(days: pl.DataFrame) -> pl.DataFrame:
 def days_table(days: pl.DataFrame) -> Table:
     wide = _by_day(days)
     rows = [[f"{date:%a %Y-%m-%d}", *map(duration, [*seconds, sum(seconds)])] for date, *seconds in wide.rows()]
-    return Table(["Day", *wide.columns[1:], "Recorded"], rows)
+    return Table(["Day", *wide.columns[1:], "Total"], rows)
 
 
 @styled
