@@ -3,7 +3,7 @@ busy:
   _target_: harlab.augmentations.busy.Busy
   share: 0.7
   per_s: 1.0
-  reach_m: 0.1
-  turn_deg: 25
+  reach_m: 0.15
+  turn_deg: 35
   knock: 2.0        # m/s²
   shake: 1.0        # m/s²

@@ -5,3 +5,6 @@ person:
   vigour: 0.2
   heading_deg: 25
   tumbled: 0.0  # the share of units that are worn any way round
+  posture_s: 0  # above 0, the size changes about the moving mean over this long, and not about the whole mean
+  tilt_deg: 0   # a further turn about each axis
+  shared: false # divide the sizes by the number of training subjects

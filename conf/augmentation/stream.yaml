@@ -1,18 +1,19 @@
 # @package _global_
-# streamnet's own list: other people, other fits of the strap, and sensors that say nothing.
+# streamnet's own list. The fewer people there are to train on, the more it makes up others.
 defaults:
   - standard
   - person@augmentation
   - unit_dropout@augmentation
-  - channel_dropout@augmentation
   - _self_
 
-model:
-  augmentation:
-    rotation_deg: 15
 augmentation:
   person:
     pace: 0.2
     vigour: 0.3
-  channel_dropout:
-    share: 0.05
+    heading_deg: 30
+    posture_s: 2
+    tilt_deg: 13
+    shared: true
+  unit_dropout:
+    share: 0.2
+    shared: true

@@ -2,3 +2,4 @@
 unit_dropout:
   _target_: harlab.augmentations.unit_dropout.UnitDropout
   share: 0.15
+  shared: false # divide the share by the number of training subjects

@@ -59,8 +59,13 @@ head:
 augmentation:
   person:
     pace: 0.15
-    vigour: 0.35
+    vigour: 0.4
     heading_deg: 0
+    posture_s: 2
+decoder:
+  evidence_s: 0.3
+  doubt: 0.5        # of stairs, running and other; walking stays cheap, since TUG's walks are short
+  shortest_s: 3.0
 balanced_sampling: 0.8
 batch_size: 32
 trainer:

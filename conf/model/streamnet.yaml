@@ -18,11 +18,14 @@ model:
   label_smoothing: 0.05
   class_weighting: 0.0
   optimizer:
+    _target_: harlab.models.gradient.muon.Muon
+    within: ""        # the head's matrices too
+    boost: 4.0
     lr: 0.003
     fused: true
 batch_size: 8
 trainer:
   precision: auto
 at_least:
-  epochs: 1
-  steps: 900
+  epochs: 3
+  steps: 400

@@ -74,6 +74,24 @@ def test_a_busy_hands_gyroscope_tells_how_its_gravity_turns(seed):
     assert (change - torch.cross(gravity, turning, dim=1)).abs().mean() < 0.01 * change.abs().mean()
 
 
+def test_vigour_about_the_moving_mean_keeps_each_posture():
+    x = torch.zeros(16, 12, 200)
+    x[:, 2, :100] = x[:, 0, 100:] = 9.81
+    whole, moving = (Person(NAMES, 0, 0.5, 0, posture_s=span, rate_hz=25)(Batch.of_signals(x)).x for span in (0, 2))
+    torch.testing.assert_close(moving[..., :70], x[..., :70], atol=1e-3, rtol=0)
+    assert (whole - x)[..., :70].abs().max() > 1
+
+
+def test_shared_sizes_shrink_with_the_people_in_training():
+    def changed(transform):
+        return transform(batch()).x
+
+    many = Person(NAMES, 0.4, 0.4, 40, tilt_deg=20, shared=True, n_subjects=4)
+    torch.testing.assert_close(changed(many), changed(Person(NAMES, 0.1, 0.1, 10, tilt_deg=5, n_subjects=4)))
+    assert not torch.allclose(changed(many), changed(Person(NAMES, 0.1, 0.1, 10)), atol=0.1)
+    assert torch.equal(changed(UnitDropout(NAMES, 0.8, True, 4)), changed(UnitDropout(NAMES, 0.2)))
+
+
 def test_units_drop_whole_and_never_all():
     silent = (UnitDropout(NAMES, 0.9)(batch()).x == 0).all(dim=2).view(-1, 2, 6)
     assert (silent.all(dim=2) == silent.any(dim=2)).all()

@@ -33,10 +33,22 @@ def test_viterbi_finds_the_best_of_all_sequences(seed):
         if any(n < (1, 2, 3)[label] for label, n in runs[1:-1]):
             return -np.inf
         costs = sum(np.log1p(LENGTHS[label, 1] / unit_s) * unit_s / 0.1 for label, _ in runs[:-1])
+        costs += sum(0.4 * LENGTHS[label, 0] / 0.1 for label, _ in runs[:-1])
         return np.log(steps[np.arange(7), labels] + 1e-3).sum() - costs
 
     best = max(score(list(labels)) for labels in product(range(3), repeat=7))
-    assert score(decoded(Viterbi(evidence_s=unit_s), steps).tolist()) == pytest.approx(best, abs=1e-4)
+    assert score(decoded(Viterbi(evidence_s=unit_s, doubt=0.4), steps).tolist()) == pytest.approx(best, abs=1e-4)
+
+
+def test_a_class_of_long_bouts_needs_more_evidence_than_one_of_short_bouts():
+    steps = np.full((100, 2), [0.9, 0.1], np.float32)
+    steps[40:60] = 0.1, 0.9
+
+    def found(short_s):
+        lengths = np.array([[1.0, 20.0], [short_s, 20.0]])
+        return Viterbi().start(lengths, 0.1, 0.0, live=False).push(steps, True).sum()
+
+    assert (found(1.0), found(15.0)) == (20, 0)
 
 
 @given(seeds, st.sampled_from([Viterbi(0.1), Viterbi(0.1, lag_s=0.0), Average(0.7), Average(0.0)]), st.booleans())

@@ -14,7 +14,7 @@ from harlab.segments.batch import Batch
 
 _MOVES_S = (0.5, 0.9, 1.6)
 _SHAKES_HZ = (1.0, 6.0)
-_SPELL_S = 4.0  # of shaking
+_SPELL_S = 5.0  # of shaking
 
 
 class Busy(nn.Module):
@@ -33,8 +33,8 @@ class Busy(nn.Module):
         rate_hz: float,
         share: float = 0.7,
         per_s: float = 1.0,
-        reach_m: float = 0.1,
-        turn_deg: float = 25.0,
+        reach_m: float = 0.15,
+        turn_deg: float = 35.0,
         knock: float = 2.0,
         shake: float = 1.0,
     ) -> None:
@@ -71,12 +71,13 @@ class Busy(nn.Module):
         return functional.conv1d(heights, bell.expand(rows, 1, -1), padding=half, groups=rows)
 
     def _shaking(self, x: Tensor) -> Tensor:
-        """An uneven rhythm along an ellipse, for about half of the time."""
+        """An uneven rhythm along an ellipse, for about a third of the time."""
         hz = x.new_empty(len(x), 1, 1).uniform_(*map(math.log, _SHAKES_HZ)).exp()
         phase = (2 * math.pi * hz / self.rate_hz * (1 + 0.5 * torch.randn_like(x[:, :1]))).cumsum(dim=2)
         axes = torch.randn(len(x), 3, 3, dtype=x.dtype, device=x.device) * x.new_tensor([1.0, 0.4, 0.3])
-        spells = self._bells(_sparse(x, 1, 0.7 / _SPELL_S / self.rate_hz), _SPELL_S)
-        return spells * (axes @ torch.cat([phase.sin(), phase.cos(), (2 * phase).cos()], dim=1))
+        spells = self._bells(_sparse(x, 1, 0.5 / _SPELL_S / self.rate_hz), _SPELL_S)
+        size = hz / 2 * (0.7 * torch.randn_like(hz)).exp()  # quick shaking is the harder
+        return size * spells * (axes @ torch.cat([phase.sin(), phase.cos(), (2 * phase).cos()], dim=1))
 
 
 def _sparse(like: Tensor, rows: int, chance: Tensor | float) -> Tensor:

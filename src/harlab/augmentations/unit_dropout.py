@@ -11,11 +11,17 @@ from harlab.segments.batch import Batch
 
 
 class UnitDropout(nn.Module):
-    """Sets all channels of a random ``share`` of the units to zero. One unit always stays."""
+    """Sets all channels of a random ``share`` of the units to zero. One unit always stays.
 
-    def __init__(self, channel_names: Sequence[str], share: float = 0.15) -> None:
+    Args:
+        shared: Divide the share by the number of training subjects, who bring a variety of their own.
+    """
+
+    def __init__(
+        self, channel_names: Sequence[str], share: float = 0.15, shared: bool = False, n_subjects: int = 1
+    ) -> None:
         super().__init__()
-        self.share = checked("unit_dropout.share", share, 1)
+        self.share = checked("unit_dropout.share", share, 1) / (max(1, n_subjects) if shared else 1)
         units = [Channel.parse(name).unit for name in channel_names]
         self.unit_of_channel = [sorted(set(units)).index(unit) for unit in units]
 

@@ -91,7 +91,7 @@ class SplicedBatches(Batches):
     def _spliced(self, row: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         """A moment of the row lands anywhere in the example, and other pieces fill what its own leaves."""
         first, moment, stop = self._drawn(row, rng)
-        start = moment - rng.integers(self.length)
+        start = moment - int(rng.integers(self.length))
         pieces = [self._piece(row, max(first, start), min(stop, start + self.length))]
         before, after = first - start, start + self.length - stop
         while before > 0:

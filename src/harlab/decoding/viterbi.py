@@ -1,8 +1,8 @@
 """The likeliest sequence of bouts, by Viterbi's algorithm.
 
 Each class is a chain of states, one for each step of its shortest bout, and a bout can end only in the last. Ending
-costs the logarithm of the class's usual length. The cost is the same whichever class comes next, so the order of the
-training bouts is not learned.
+costs the logarithm of the class's usual length, and a share of its short length. The cost is the same whichever class
+comes next, so the order of the training bouts is not learned.
 """
 
 import math
@@ -17,7 +17,7 @@ from harlab.errors import require
 _OFFLINE_LAG_S = 60.0  # paths have long met by then
 _LEAST_PROBABILITY = 1e-3  # so that one confident step cannot outweigh many
 _IMPOSSIBLE = -1e9
-_LONGEST_USUAL_S = 30.0  # long bouts in training must not hide short ones in use
+_LONGEST_S = 20.0  # long bouts in training must not hide short ones in use
 
 
 @dataclass
@@ -30,26 +30,30 @@ class Viterbi(Decoder):
         shortest_share, shortest_s: A bout lasts at least that share of its class's short bouts in training, or else
             that long, whichever is less.
         lag_s: For a live model, how long it waits before it settles a step.
+        doubt: A bout also costs this share of the seconds of its class's short bouts, times a unit of evidence. So a
+            class that always lasted long is not believed on a moment's evidence.
     """
 
-    evidence_s: float = 1.0
+    evidence_s: float = 0.15
     shortest_share: float = 0.5
     shortest_s: float = 1.0
     lag_s: float = 0.5
+    doubt: float = 0.4
 
     def __post_init__(self) -> None:
         require(0 < self.evidence_s < math.inf, f"decoder.evidence_s must be positive, not {self.evidence_s}.")
         require(
-            0 <= self.shortest_s < math.inf and 0 <= self.lag_s < math.inf and 0 <= self.shortest_share <= 1,
-            "decoder.shortest_s and decoder.lag_s must be from 0, and decoder.shortest_share from 0 to 1.",
+            all(0 <= own < math.inf for own in (self.shortest_s, self.lag_s, self.doubt))
+            and 0 <= self.shortest_share <= 1,
+            "decoder.shortest_s, lag_s and doubt must be from 0, and decoder.shortest_share from 0 to 1.",
         )
 
     def _chains(self, lengths: np.ndarray, step_s: float, span_s: float) -> tuple[np.ndarray, np.ndarray]:
         """For each class, the steps of its shortest bout, and the cost of ending one."""
-        short_s, usual_s = lengths.T
-        shortest = np.maximum(np.minimum(self.shortest_share * short_s, self.shortest_s) / step_s + 1e-6, 1)
+        shortest = np.maximum(np.minimum(self.shortest_share * lengths[:, 0], self.shortest_s) / step_s + 1e-6, 1)
         unit_s = self.evidence_s + span_s / 10
-        return shortest.astype(np.int64), np.log1p(np.minimum(usual_s, _LONGEST_USUAL_S) / unit_s) * unit_s / step_s
+        short_s, usual_s = np.minimum(lengths.T, _LONGEST_S)
+        return shortest.astype(np.int64), (np.log1p(usual_s / unit_s) * unit_s + self.doubt * short_s) / step_s
 
     def start(self, lengths: np.ndarray, step_s: float, span_s: float, live: bool) -> Decoding:
         lag = int((self.lag_s if live else _OFFLINE_LAG_S) / step_s + 1e-6)

@@ -4,7 +4,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import repeat
 from typing import ClassVar
 
 import numpy as np
@@ -133,7 +132,7 @@ class Extractor(ABC):
             return len(rows)
 
         with progress("Features", len(segments)) as advance:
-            for done in in_threads(fill, changed or zip(segments.batches(), repeat(None))):
+            for done in in_threads(fill, changed or ((rows, None) for rows in segments.batches())):
                 advance(done)
         finite = all(np.isfinite(values[part]).all() for part in spill.pieces_of(values))
         require(finite, "Some features overflow. Look for wild values with task=inspect.")

@@ -57,13 +57,14 @@ class ContextHead(nn.Module):
         self,
         width: int,
         n_classes: int,
-        step_s: float,
+        step_s: float = 0.0,
         ahead: int | None = None,
         context_s: float = 30.0,
         hidden: int = 64,
         dropout: float = 0.1,
     ) -> None:
         super().__init__()
+        require(step_s, "head=context gives scores for every step, so it needs a dense model. Add model=streamnet.")
         check_count("head.hidden", hidden)
         require(0 < context_s < math.inf and 0 <= dropout < 1, "head.context_s must be positive, head.dropout below 1.")
         dilations = [2**k for k in range(math.ceil(math.log2(context_s / step_s + 1)))]

@@ -87,7 +87,7 @@ class Labeller:
         labels = self.decoding.push(probabilities, end_s is not None)
         own, self._waiting = np.split(np.concatenate([self._waiting, probabilities]), [len(labels)])
         edges_s = self._start_s + (self._done + np.arange(len(labels) + 1)) * self._step_s
-        edges_s = edges_s.clip(max=end_s).round(6)
+        edges_s = edges_s.clip(max=math.inf if end_s is None else end_s).round(6)
         self._done += len(labels)
         return pl.DataFrame(
             {

@@ -103,7 +103,7 @@ def compared(truth: Timeline, predicted: Timeline, background: object = BACKGROU
 def _is_by_sample(timeline: Timeline) -> bool:
     if hasattr(timeline, "columns"):
         return False
-    first = next(iter(timeline), None)
+    first: Any = next(iter(timeline), None)
     return isinstance(first, str) or not (isinstance(first, Sequence) or np.ndim(first))
 
 
@@ -125,7 +125,7 @@ def _bouts(timeline: Timeline, background: object) -> pl.DataFrame:
         return None if label is None or label != label else BACKGROUND if label == background else str(label)
 
     table = pl.DataFrame(
-        [(float(a), float(b), text(label), float([*rest, 1][0])) for a, b, label, *rest in rows], _BOUTS, orient="row"
+        [(float(row[0]), float(row[1]), text(row[2]), float([*row, 1][3])) for row in rows], _BOUTS, orient="row"
     )
     if "recording" in getattr(timeline, "columns", ()):
         return table.with_columns(recording=pl.Series(list(map(str, timeline["recording"])), dtype=pl.String))
