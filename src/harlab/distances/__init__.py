@@ -7,8 +7,10 @@ float32 is the fast path, and float64 the exact one. docs/distances.md has the d
 from harlab.distances.dtw import dtw_path, nearest_dtw, paired_dtw, pairwise_dtw
 from harlab.distances.lockstep import pairwise_absolute, pairwise_euclidean
 from harlab.distances.soft import pairwise_soft_dtw, soft_dtw
+from harlab.distances.subsequence import SubsequenceSearch, subsequence_dtw
 
 __all__ = [
+    "SubsequenceSearch",
     "dtw_path",
     "nearest_dtw",
     "paired_dtw",
@@ -17,4 +19,5 @@ __all__ = [
     "pairwise_euclidean",
     "pairwise_soft_dtw",
     "soft_dtw",
+    "subsequence_dtw",
 ]

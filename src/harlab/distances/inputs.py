@@ -32,11 +32,31 @@ def check_gamma(gamma: float) -> None:
     require(0 < gamma < math.inf, f"gamma must be positive, not {gamma}. For gamma = 0, use pairwise_dtw.")
 
 
+def _check_shape(name: str, shape: Sequence[int]) -> None:
+    require(len(shape) == 3, f"{name} must have the shape (n, channels, time), not {tuple(shape)}.")
+    require(all(shape), f"{name} is empty: its shape is {tuple(shape)}.")
+
+
 def check_shapes(x_shape: Sequence[int], y_shape: Sequence[int]) -> None:
-    for name, shape in (("x", x_shape), ("y", y_shape)):
-        require(len(shape) == 3, f"{name} must have the shape (n, channels, time), not {tuple(shape)}.")
-        require(all(shape), f"{name} is empty: its shape is {tuple(shape)}.")
+    _check_shape("x", x_shape)
+    _check_shape("y", y_shape)
     require(x_shape[1] == y_shape[1], f"x has {x_shape[1]} channels and y has {y_shape[1]}. They must be equal.")
+
+
+def check_samples(samples: Any, channels: int, dtype: np.dtype) -> np.ndarray:
+    """A piece of a stream, contiguous and in the precision of the templates that it is searched for."""
+    samples = np.asarray(samples)
+    require(
+        samples.ndim == 2 and len(samples) == channels,
+        f"The stream must have the shape (channels, time), with the templates' {channels} channels, "
+        f"not {samples.shape}.",
+    )
+    largest = _largest("The stream", [Group(np.arange(1), samples)]) if samples.size else 0
+    require(
+        dtype == np.float64 or largest < 1e6 * _LARGEST_SINGLE,
+        "The stream holds values too large for float32. Rescale it, or give float64 templates.",
+    )
+    return np.require(samples, dtype, ["C", "W", "E"])
 
 
 def check_memory(n_bytes: int, what: str) -> None:
@@ -73,6 +93,18 @@ def grouped(x: Batch, y: Batch | None) -> tuple[list[Group], list[Group]]:
     dtype = np.float32 if single and (largest == 0 or 1 / _LARGEST_SINGLE < largest < _LARGEST_SINGLE) else np.float64
     xs = [Group(rows, np.require(series, dtype, ["C", "W"])) for rows, series in xs]
     return xs, xs if y is None else [Group(rows, np.require(series, dtype, ["C", "W"])) for rows, series in ys]
+
+
+def listed(name: str, batch: Batch) -> list[np.ndarray]:
+    """The series of one batch in their order, in the precision that :func:`grouped` gives them."""
+    require(np.iterable(batch), f"{name} must have the shape (n, channels, time).")
+    groups = _by_length(batch)
+    for group in groups:
+        _check_shape(name, group.series.shape)
+    require(len({group.series.shape[1] for group in groups}) == 1, f"{name} must all have the same channels.")
+    _largest(name, groups)
+    series = {row: one for group in grouped(batch, None)[0] for row, one in zip(*group, strict=True)}
+    return [series[row] for row in range(len(series))]
 
 
 def uniform(x: Batch, y: Batch | None) -> tuple[np.ndarray, np.ndarray]:

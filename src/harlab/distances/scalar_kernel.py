@@ -25,7 +25,7 @@ def _row_costs(x: np.ndarray, y: np.ndarray, grid: Grid, i: int, costs: np.ndarr
 
 
 @njit(nogil=True)
-def _terms(up: float, left: float, diagonal: float, gamma: float) -> tuple[float, float, float, float]:
+def softmin_terms(up: float, left: float, diagonal: float, gamma: float) -> tuple[float, float, float, float]:
     least = min(up, left, diagonal)
     return (
         least,
@@ -46,7 +46,7 @@ def _soft_table(x: np.ndarray, y: np.ndarray, grid: Grid, gamma: float, n_kept: 
         first, stop = _row_costs(x, y, grid, i, costs)
         row[first] = np.inf
         for j in range(first, stop):
-            least, up, left, diagonal = _terms(above[j + 1], row[j], above[j], gamma)
+            least, up, left, diagonal = softmin_terms(above[j + 1], row[j], above[j], gamma)
             row[j + 1] = costs[j] + least - gamma * math.log(up + left + diagonal)
     return table
 
@@ -68,7 +68,7 @@ def soft_gradient(x: np.ndarray, y: np.ndarray, grid: Grid, gamma: float) -> tup
         for j in range(grid.n_columns - 1, -1, -1):
             part = row[j + 1]
             if part > 1e-200:
-                _, up, left, diagonal = _terms(table[i, j + 1], table[i + 1, j], table[i, j], gamma)
+                _, up, left, diagonal = softmin_terms(table[i, j + 1], table[i + 1, j], table[i, j], gamma)
                 unit = part / (up + left + diagonal)
                 above[j + 1] += unit * up
                 row[j] += unit * left

@@ -64,6 +64,22 @@ def load(_: Any, array: Any, row: Any) -> Any:
 
 
 @intrinsic
+def load_run(_: Any, array: Any, first: Any) -> Any:
+    """``array[first : first + LANES]`` of a contiguous 1-D array."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = context.get_value_type(Vector(array.dtype)).as_pointer()
+        return builder.load(builder.bitcast(_row_pointer(context, builder, signature, arguments), kind), align=4)
+
+    return Vector(array.dtype)(array, types.intp), emit
+
+
+@intrinsic
+def first_lane(_: Any, vector: Any) -> Any:
+    return vector.dtype(vector), lambda _, builder, __, given: builder.extract_element(given[0], ir.IntType(32)(0))
+
+
+@intrinsic
 def store(_: Any, array: Any, row: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         builder.store(arguments[2], _row_pointer(context, builder, signature, arguments), align=4)
@@ -110,7 +126,12 @@ def _lanewise(arity: int, emit: Callable[..., Any]) -> Any:
     def typed(*vectors: Any) -> Any:
         return vectors[0](*vectors), lambda _, builder, __, arguments: emit(builder, *arguments)
 
-    forms = {1: lambda _, a: typed(a), 2: lambda _, a, b: typed(a, b), 3: lambda _, a, b, c: typed(a, b, c)}
+    forms = {
+        1: lambda _, a: typed(a),
+        2: lambda _, a, b: typed(a, b),
+        3: lambda _, a, b, c: typed(a, b, c),
+        4: lambda _, a, b, c, d: typed(a, b, c, d),
+    }
     return intrinsic(forms[arity])
 
 
@@ -122,8 +143,8 @@ def _call(builder: Any, name: str, *vectors: Any) -> Any:
 
 
 def _ldexp(builder: Any, value: Any, exponent: Any) -> Any:
-    shifted = builder.shl(builder.fptosi(exponent, _INTEGERS), _all(_FRACTION_BITS))
-    return builder.bitcast(builder.add(builder.bitcast(value, _INTEGERS), shifted), value.type)
+    bits = builder.shl(builder.fptosi(exponent, _INTEGERS), _all(_FRACTION_BITS))
+    return builder.bitcast(builder.add(builder.bitcast(value, _INTEGERS), bits), value.type)
 
 
 def _exponent(builder: Any, value: Any) -> Any:
@@ -139,6 +160,9 @@ def _mantissa(builder: Any, value: Any) -> Any:
 minimum = _lanewise(2, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
 maximum = _lanewise(2, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
 zero_below = _lanewise(2, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a.type(None), a))
+where_less = _lanewise(4, lambda builder, a, b, yes, no: builder.select(builder.fcmp_ordered("<", a, b), yes, no))
+# Each lane takes the value of the next, and the last takes the first of ``b``.
+shifted = _lanewise(2, lambda builder, a, b: builder.shuffle_vector(a, b, _INTEGERS(list(range(1, LANES + 1)))))
 multiply_add = _lanewise(3, lambda builder, *vectors: _call(builder, "fmuladd", *vectors))
 rounded = _lanewise(1, lambda builder, a: _call(builder, "rint", a))
 # For positive, normal float32 values: value = mantissa · 2^exponent, and ldexp(value, k) = value · 2^k.
