@@ -58,18 +58,23 @@ def paired_dtw(x: Batch, y: Batch, *, band: int | None = None) -> np.ndarray:
     return tiling.paired(x, y, _kernel(x, y, band))
 
 
-def dtw_path(x: np.ndarray, y: np.ndarray, *, band: int | None = None) -> tuple[np.ndarray, float]:
+def dtw_path(
+    x: np.ndarray, y: np.ndarray, *, band: int | None = None, penalty: float = 0.0
+) -> tuple[np.ndarray, float]:
     """The best alignment of two ``(channels, time)`` series, as rows (i, j), and its DTW distance.
+
+    ``penalty`` is added for each step that is not diagonal.
 
     >>> path, distance = dtw_path(np.array([[0, 1, 1, 2]]), np.array([[0, 1, 4]]))
     >>> path.tolist(), distance
     ([[0, 0], [1, 1], [2, 1], [3, 2]], 4.0)
     """
     check_band(band)
+    require(0 <= penalty < np.inf, f"penalty must be a number from 0, not {penalty}.")
     require(np.ndim(x) == np.ndim(y) == 2, "x and y must each have the shape (channels, time).")
     (x,), (y,) = uniform([x], [y])
     check_memory(x.shape[1] * y.shape[1], f"A path through {x.shape[1]:,} × {y.shape[1]:,} cells")
-    return best_path(x, y, Grid.of(x, y, band))
+    return best_path(x, y, Grid.of(x, y, band), float(penalty))
 
 
 def nearest_dtw(x: Batch, y: Batch, k: int = 1, *, band: int | None = None) -> tuple[np.ndarray, np.ndarray]:

@@ -81,7 +81,7 @@ def soft_gradient(x: np.ndarray, y: np.ndarray, grid: Grid, gamma: float) -> tup
 
 
 @kernel()
-def best_path(x: np.ndarray, y: np.ndarray, grid: Grid) -> tuple[np.ndarray, float]:
+def best_path(x: np.ndarray, y: np.ndarray, grid: Grid, penalty: float) -> tuple[np.ndarray, float]:
     moves = np.zeros((grid.n_rows, grid.n_columns), np.uint8)  # 0 diagonal, 1 from above, 2 from the left
     above = np.full(grid.n_columns + 1, np.inf)
     row = np.full(grid.n_columns + 1, np.inf)
@@ -91,8 +91,8 @@ def best_path(x: np.ndarray, y: np.ndarray, grid: Grid) -> tuple[np.ndarray, flo
         first, stop = _row_costs(x, y, grid, i, costs)
         row[first] = np.inf
         for j in range(first, stop):
-            least = min(above[j], above[j + 1], row[j])
-            moves[i, j] = 0 if least == above[j] else 1 if least == above[j + 1] else 2
+            least = min(above[j], above[j + 1] + penalty, row[j] + penalty)
+            moves[i, j] = 0 if least == above[j] else 1 if least == above[j + 1] + penalty else 2
             row[j + 1] = costs[j] + least
         row, above = above, row
     i, j = grid.n_rows - 1, grid.n_columns - 1

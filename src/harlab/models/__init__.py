@@ -12,6 +12,7 @@ Recognisers, each a file, or a package with its helpers:
     networks            ``mlp``, ``ensemble_bodynet``; all others are a ``Network`` with other parts
     one pass            ``ensemble``, ``estimator`` (with ``classical``), ``dtw_nn``, ``figo``, ``threshold``
     whole recordings    ``cav``, ``rivals``
+    streams             ``dense``; ``spotter``, which shares ``barycentre`` with ``dtw_nn``
 
 ``parts`` lists what the settings chose: see ``harlab.networks``, ``harlab.objectives`` and ``harlab.augmentations``.
 """

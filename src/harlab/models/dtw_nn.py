@@ -10,12 +10,10 @@ from harlab.distances.dtw import slopes
 from harlab.distances.inputs import check_band, check_gamma
 from harlab.errors import check_choice, check_count, require
 from harlab.features.examples import Examples
+from harlab.models.barycentre import barycentre
 from harlab.models.contract import OnePassModel
 from harlab.models.contract.matching import Match, Signals, styles, unpadded, vote
 from harlab.networks.layers import ChannelScale
-from harlab.networks.lengths import resized
-
-_BARYCENTRE_STEPS = 15
 
 
 class DtwNeighbours(OnePassModel):
@@ -78,7 +76,7 @@ class DtwNeighbours(OnePassModel):
                 for label, signals in enumerate(members)
                 for rows in styles(signals, self.barycentres, self.signature.seed)
             ]
-            centres = [self._barycentre(signals) for _, signals in groups]
+            centres = [barycentre(signals, self.gamma, self.band) for _, signals in groups]
             self.references_ = np.stack(centres) if self.signature.equal_lengths else centres
             self.labels_ = np.array([label for label, _ in groups])
         require(self.k <= len(self.labels_), f"There are only {len(self.labels_)} references. Lower model.k.")
@@ -88,27 +86,6 @@ class DtwNeighbours(OnePassModel):
         if not self.derivative:
             return scaled
         return [slopes(one[None])[0] for one in scaled] if isinstance(scaled, list) else slopes(scaled)
-
-    def _barycentre(self, signals: list[np.ndarray]) -> np.ndarray:
-        """The series with the least mean divergence from the group, sought from its most central member.
-
-        The others are first stretched to that member's length.
-        """
-        members = torch.cat([resized(torch.from_numpy(one)[None], signals[0].shape[1]) for one in signals])
-        centre = members[:1].clone().requires_grad_()
-        optimizer = torch.optim.LBFGS([centre], max_iter=_BARYCENTRE_STEPS, line_search_fn="strong_wolfe")
-
-        def loss() -> torch.Tensor:
-            optimizer.zero_grad()
-            # The members' own terms of the divergence are constant, and left out.
-            across, own = (
-                pairwise_soft_dtw(centre, other, gamma=self.gamma, band=self.band) for other in (members, None)
-            )
-            (value := across.mean() - own.mean() / 2).backward()
-            return value
-
-        optimizer.step(loss)
-        return centre.detach().numpy()[0]
 
     def _nearest(self, queries: Signals) -> np.ndarray:
         if self.distance == "dtw" and self.signature.equal_lengths and not isinstance(queries, list):

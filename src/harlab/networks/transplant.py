@@ -56,7 +56,7 @@ class Transplant(nn.Module):
         self.inputs = BodyInputs(channel_names)
         self.level_scale = ChannelScale(self.inputs.n_units * self.inputs.n_levels)
         with torch.no_grad():
-            width = self.eval()._encoded(torch.zeros(2, len(channel_names), length)).shape[1]
+            width = self.eval().encoded(torch.zeros(2, len(channel_names), length)).shape[1]
         self.train()
         self.reduces = components is not None and components < width
         if components and self.reduces:
@@ -68,7 +68,7 @@ class Transplant(nn.Module):
         self.inputs.fit(signals)
         _fit(self.level_scale, self._levels(signals))
         if self.reduces:
-            embedding = torch.cat([self.eval()._encoded(x).mean(dim=2, keepdim=True) for x in signals.split(64)])
+            embedding = torch.cat([self.eval().encoded(x).mean(dim=2, keepdim=True) for x in signals.split(64)])
             self.train()
             _fit(self.step_scale, embedding)
             _, sizes, axes = torch.linalg.svd(self.step_scale(embedding)[..., 0], full_matrices=False)
@@ -85,7 +85,8 @@ class Transplant(nn.Module):
     def _levels(self, x: Tensor) -> Tensor:
         return self.inputs(x)[1].flatten(1)[..., None]
 
-    def _encoded(self, x: Tensor) -> Tensor:
+    def encoded(self, x: Tensor) -> Tensor:
+        """The stored encoder's own steps."""
         with torch.autocast(x.device.type, enabled=False):
             own = functional.pad(x, (0, 0, 0, 1))[:, self.rows].flatten(0, 1)  # the added row is for what is absent
             own = self.frame(own if self.stretch == 1 else resized(own, max(2, round(x.shape[2] * self.stretch))))
@@ -93,7 +94,7 @@ class Transplant(nn.Module):
         return steps.unflatten(0, (-1, len(self.rows))).flatten(1, 2)
 
     def forward(self, x: Tensor) -> Tensor:
-        steps = self._encoded(x)
+        steps = self.encoded(x)
         with torch.autocast(x.device.type, enabled=False):
             levels = self.level_scale(self._levels(x))
             steps = self.axes @ self.step_scale(steps.to(x.dtype)) if self.reduces else steps

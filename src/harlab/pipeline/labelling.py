@@ -8,9 +8,8 @@ import polars as pl
 from harlab.decoding import Decoder
 from harlab.decoding.average import Average
 from harlab.errors import HarlabError, require
-from harlab.models.dense import DenseNetwork
 from harlab.pipeline.committee import Committee
-from harlab.pipeline.steps import Timeliner
+from harlab.pipeline.steps import StepModel, Timeliner
 from harlab.pipeline.timeline import bouts, doubted, smoothed, timeline
 from harlab.recordings.channels import Channel
 from harlab.recordings.recording import Recording
@@ -33,7 +32,7 @@ class Labelling:
 
     def __post_init__(self) -> None:
         pipeline = self.committee.first
-        self.is_dense = isinstance(pipeline.model, DenseNetwork)
+        self.is_dense = isinstance(pipeline.model, StepModel)
         require(self.smoothing_s >= 0, f"smoothing_s cannot be negative: {self.smoothing_s}.")
         require(not (self.smoothing_s and self.decoder), "smoothing_s and a decoder do the same job. Give one of them.")
         require(

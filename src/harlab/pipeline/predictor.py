@@ -80,7 +80,7 @@ class Predictor:
         It is the encoder's output, averaged over time. Of a run with several folds, the first fold's network gives it.
         """
         labelling = Labelling(self._committee)
-        require(not labelling.is_dense, "A dense model has no windows to embed. Use a model such as bodynet.")
+        require(not labelling.is_dense, "This model has no windows to embed. Use a model such as bodynet.")
         return self._committee.first.embeddings(labelling.segments(recording))
 
     def stream(

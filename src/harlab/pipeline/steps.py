@@ -11,6 +11,7 @@ import torch
 from harlab.decoding import Decoder
 from harlab.errors import require
 from harlab.models.dense import DenseNetwork, Reach
+from harlab.models.spotter.model import Spotter, Spotting
 from harlab.pipeline.committee import Committee
 from harlab.recordings.recording import Recording
 from harlab.segments.segments import Segments
@@ -18,6 +19,8 @@ from harlab.segments.windows import Windows
 
 _STEPS_AT_ONCE = 4096
 _STEP_OF_WINDOWS_S = 0.1
+
+StepModel = DenseNetwork | Spotter  # those that score each step of a stream, where others score a segment
 
 
 class DenseSteps:
@@ -33,6 +36,7 @@ class DenseSteps:
         self.reach, self._at_once = (
             (model.reach, _STEPS_AT_ONCE) if model.reach else (Reach(quarter, quarter), 2 * quarter)
         )
+        self.ahead = self.reach.ahead
         self._held = np.empty((len(model.signature.channel_names), 0), np.float32)
         self._dropped = self._done = 0  # in steps
 
@@ -64,6 +68,40 @@ class DenseSteps:
                 total[:, committee.columns(pipeline)] += model.confidence(scores)[0].T.cpu().numpy()
         require(np.isfinite(total).all(), "The model's scores are not numbers. Look for wild values with task=inspect.")
         return total / len(committee.pipelines)
+
+
+class SpottedSteps:
+    """The same for a committee of spotters. A step is settled once each of them has settled it."""
+
+    def __init__(self, committee: Committee) -> None:
+        self._committee = committee
+        models = [pipeline.model for pipeline in committee.pipelines if isinstance(pipeline.model, Spotter)]
+        self._spottings = [Spotting(model) for model in models]
+        self._waiting = [np.empty((0, model.n_classes), np.float32) for model in models]
+        self._taken = 0
+        self.step = models[0].step
+        self.ahead = max(spotting.ahead for spotting in self._spottings)
+
+    def n_needed(self) -> int:
+        tick = self._spottings[0].tick * self.step
+        return (self._taken // tick + 1) * tick
+
+    def push(self, samples: np.ndarray, ended: bool) -> np.ndarray:
+        committee = self._committee
+        self._taken += samples.shape[1]
+        each = [
+            np.concatenate([waiting, spotting.push(samples, ended)])
+            for waiting, spotting in zip(self._waiting, self._spottings, strict=True)
+        ]
+        total = np.zeros((min(map(len, each)), len(committee.classes)), np.float32)
+        for pipeline, own in zip(committee.pipelines, each, strict=True):
+            total[:, committee.columns(pipeline)] += own[: len(total)]
+        self._waiting = [own[len(total) :] for own in each]
+        return total / len(each)
+
+
+def steps_of(committee: Committee) -> DenseSteps | SpottedSteps:
+    return SpottedSteps(committee) if isinstance(committee.first.model, Spotter) else DenseSteps(committee)
 
 
 class Labeller:
@@ -115,8 +153,8 @@ class Timeliner:
     def steps(self, recording: Recording, stretches: Sequence[tuple[int, int]]) -> Iterator[pl.DataFrame]:
         """The rows of a :class:`Labeller`, some thousands at a time."""
         model = self.committee.first.model
-        dense = isinstance(model, DenseNetwork)
-        step = model.step if isinstance(model, DenseNetwork) else max(1, round(_STEP_OF_WINDOWS_S * recording.rate_hz))
+        dense = isinstance(model, StepModel)
+        step = model.step if isinstance(model, StepModel) else max(1, round(_STEP_OF_WINDOWS_S * recording.rate_hz))
         for first, stop in stretches:
             start_s, end_s = map(float, recording.span_s(np.array(first), np.array(stop)))
             labeller = Labeller(self.committee, self.decoder, step, start_s, 0.0 if dense else self.windows.window_s)
@@ -130,9 +168,9 @@ class Timeliner:
 
     def _dense(self, part: Recording) -> Iterator[np.ndarray]:
         rows = [part.channel_names.index(name) for name in self.committee.first.model.signature.channel_names]
-        network = DenseSteps(self.committee)
-        for first in range(0, part.n_samples, size := _STEPS_AT_ONCE * network.step):
-            yield network.push(part.signal[rows, first : first + size], ended=first + size >= part.n_samples)
+        steps = steps_of(self.committee)
+        for first in range(0, part.n_samples, size := _STEPS_AT_ONCE * steps.step):
+            yield steps.push(part.signal[rows, first : first + size], ended=first + size >= part.n_samples)
 
     def _between_windows(self, part: Recording, step: int) -> Iterator[np.ndarray]:
         """Each window's probabilities stand at its middle, and are interpolated. The last window ends with the part."""

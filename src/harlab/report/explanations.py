@@ -8,6 +8,7 @@ from harlab.features.selection import KsSelection
 from harlab.models.assembled import Network
 from harlab.models.cav.model import Cav
 from harlab.models.contract.matching import Matcher
+from harlab.models.spotter.model import Spotter
 from harlab.pipeline.pipeline import Pipeline
 from harlab.report.chen_shen import cycles_figure, p_values_figure
 from harlab.report.components import add_components
@@ -15,6 +16,7 @@ from harlab.report.embedding import add_embedding
 from harlab.report.matches import match_figure
 from harlab.report.motions import strips_figure, telling_figure
 from harlab.report.page import Page
+from harlab.report.spotted import add_spotted
 from harlab.report.thresholds import add_rules_of_folds
 from harlab.runs.loop import Run
 from harlab.segments.cycles import Cycles
@@ -26,6 +28,8 @@ _MOST_STRIPS = 60
 def add_explanations(page: Page, run: Run) -> None:
     segments, segmenter = run.corpus.segments, run.corpus.segmenter
     add_rules_of_folds(page, run.folder)
+    if isinstance(run.study.model, Spotter):
+        add_spotted(page, run)
     if run.of_streams:  # the sections below show tested segments
         return
     if isinstance(segmenter, Cycles):

@@ -14,12 +14,14 @@ _LINKS_SHOWN = 48
 
 
 @styled
-def match_figure(match: Match, true_label: str, channel_names: Sequence[str], rate_hz: float) -> Figure:
+def match_figure(
+    match: Match, true_label: str, channel_names: Sequence[str], rate_hz: float, noun: str = "window"
+) -> Figure:
     """The window above its reference, on the channels where it moves most, with lines for the alignment."""
     figure = Figure((9, 2.9))
     verdict = "rightly" if match.label == true_label else "wrongly"
     figure.suptitle(
-        f"A window of {true_label}, {verdict} matched to a {match.kind} of {match.label}", x=0.005, ha="left", size=10
+        f"A {noun} of {true_label}, {verdict} matched to a {match.kind} of {match.label}", x=0.005, ha="left", size=10
     )
     liveliest = np.argsort(-match.window.std(axis=1))[:_CHANNELS_SHOWN]
     i, j = match.path[:: 1 + len(match.path) // _LINKS_SHOWN].T
@@ -28,7 +30,7 @@ def match_figure(match: Match, true_label: str, channel_names: Sequence[str], ra
         window = window - window.min() + reference.max() + 0.3 * max(np.ptp(window), np.ptp(reference), 1e-3)
         links = np.stack([np.c_[i / rate_hz, window[i]], np.c_[j / rate_hz, reference[j]]], axis=1)
         axes.add_collection(LineCollection(list(links), colors=GREY, linewidths=0.5))
-        for signal, colour, name in ((window, BLUE, "window"), (reference, ORANGE, match.kind)):
+        for signal, colour, name in ((window, BLUE, noun), (reference, ORANGE, match.kind)):
             axes.plot(np.arange(len(signal)) / rate_hz, signal, color=colour, lw=1.4, label=name)
         axes.set(xlabel="Time (s)", ylabel=channel_names[channel], yticks=[])
     figure.legend(*axes.get_legend_handles_labels(), loc="outside right center")

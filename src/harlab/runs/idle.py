@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from harlab._support.parts import Config
+from harlab.pipeline.steps import StepModel
 from harlab.recordings.channels import Channel
 from harlab.runs.settings import flatten
 
@@ -58,9 +59,9 @@ def idle_in_training(config: Config, parts: Mapping[str, Any], channel_names: Se
         yield "decoder", "it is for segment=streams, and for task=predict"
     elif getattr(parts["model"], "lookahead_s", None) is None:
         yield "decoder.lag_s", "it is for a model with model.lookahead_s"
-    if hasattr(parts["model"], "splicing"):
+    if isinstance(parts["model"], StepModel):
         for key in ("data.window_s", "segment.window_s", "segment.overlap"):
-            yield key, "a dense model has no windows"
+            yield key, f"model={config['model']['name']} has no windows"
     if by_gradient:
         yield from _idle_in_descent(config, values)
         yield from _idle_in_network(config, values)
@@ -70,6 +71,9 @@ def idle_in_training(config: Config, parts: Mapping[str, Any], channel_names: Se
     else:
         for key in _OF_GRADIENT_DESCENT:
             yield key, f"model={config['model']['name']} fits in one pass, without a Trainer"
+        if config["init"] is not None:
+            for key in ("encoder", "freeze", "init_lr_share"):
+                yield key, f"model={config['model']['name']} takes the encoder of init as it is"
 
 
 def _idle_in_descent(config: Config, values: dict[str, Any]) -> Idle:

@@ -161,7 +161,7 @@ class Run:
             "tests_transfer": study.splitter.tests_transfer,
             "debug": bool(settings.debug),
             "segment": SAMPLE if self.of_streams else self.corpus.segmenter.noun,
-            "classes": self.corpus.classes,
+            "classes": study.classes,
             "folds": [fold.name for fold in study.folds],
             "data_fingerprint": self.corpus.fingerprint,
             "notes": notes + study.preparation.notes,

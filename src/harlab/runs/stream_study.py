@@ -10,7 +10,8 @@ from harlab.datamodules.streams import StreamCorpus
 from harlab.errors import require
 from harlab.features.examples import Examples
 from harlab.features.preparation import Preparation
-from harlab.models.dense import DenseNetwork
+from harlab.models.spotter.model import Spotter
+from harlab.pipeline.steps import StepModel
 from harlab.runs.settings import TrainSettings
 from harlab.runs.study import Study
 from harlab.segments.segments import Segments
@@ -31,13 +32,13 @@ class StreamStudy(Study):
 
     @cached_property
     def extracted(self) -> Extracted:
-        return Extracted(self.corpus if isinstance(self.model, DenseNetwork) else self.corpus.windows, self.preparation)
+        return Extracted(self.corpus if isinstance(self.model, StepModel) else self.corpus.windows, self.preparation)
 
     def _windows(self, rows: np.ndarray) -> np.ndarray:
         return within(self.corpus.windows.segments.table, self.corpus.segments.take(rows))
 
     def _fit(self, preparation: Preparation, rows: np.ndarray, seed: int) -> Examples:
-        if isinstance(self.model, DenseNetwork):
+        if isinstance(self.model, StepModel):
             train = self._examples(preparation, rows)
         else:
             train = super()._fit(preparation, windows, seed) if len(windows := self._windows(rows)) else None
@@ -48,9 +49,10 @@ class StreamStudy(Study):
         return train
 
     def _examples(self, preparation: Preparation, rows: np.ndarray) -> Examples | None:
-        if not isinstance(self.model, DenseNetwork):
+        if not isinstance(self.model, StepModel):
             return super()._examples(preparation, self._windows(rows))
-        return Examples(labelled_stretches(self.corpus.segments.take(rows), _ROW_S)) or None if len(rows) else None
+        row_s = self.model.longest_s if isinstance(self.model, Spotter) else _ROW_S
+        return Examples(labelled_stretches(self.corpus.segments.take(rows), row_s)) or None if len(rows) else None
 
     def _bouts(self, rows: np.ndarray) -> Segments:
         return labelled_stretches(self.corpus.segments.take(rows))

@@ -23,10 +23,12 @@ from harlab.models.contract import Recogniser, Signature
 from harlab.models.dense import DenseNetwork
 from harlab.models.gradient import GradientModel
 from harlab.models.parts import ModelParts
+from harlab.models.spotter.model import Spotter
 from harlab.pipeline.conform import Conform
 from harlab.pipeline.pipeline import Stages
 from harlab.pipeline.seen import Seen, leaked
 from harlab.recordings.combined import person
+from harlab.recordings.recording import BACKGROUND
 from harlab.runs.idle import idle_in_training, idle_notes
 from harlab.runs.results import LEAK
 from harlab.runs.settings import TrainSettings
@@ -84,6 +86,7 @@ class Study:
     """A protocol applied to a model and a corpus. Making one checks the settings and writes nothing.
 
     Attributes:
+        classes: Those that can be true or predicted.
         only: The fold that ``split.fold`` chose.
         model: An example of the model, without layers.
         preparation: An example of the preparation, not fitted.
@@ -102,6 +105,8 @@ class Study:
         self.model = model = Recogniser.of(settings.model)
         of_streams = isinstance(corpus.segmenter, Streams)
         require(of_streams or not isinstance(model, DenseNetwork), "A dense model needs segment=streams.")
+        spots = isinstance(model, Spotter)
+        require(of_streams or not spots, "model=spotter needs segment=streams.")
         require(self.decoder or not of_streams, "segment=streams needs a decoder. For none, give decoder=none.")
         require(
             of_streams or "event" not in str(settings.validation.metric),
@@ -111,7 +116,8 @@ class Study:
             bool(self.preparation.extractor) == (model.reads == "features"),
             f"{type(model).__name__} reads {model.reads}. Remove the `features` override, or choose another model.",
         )
-        for wanted, setting in ((settings.init, "init"), (settings.unlabelled, "Training on unlabelled windows")):
+        of_networks = {"init": settings.init and not spots, "Training on unlabelled windows": settings.unlabelled}
+        for setting, wanted in of_networks.items():
             require(not wanted or isinstance(model, Network), f"{setting} needs a network of parts. Add model=bodynet.")
         require(
             self.preparation.extractor
@@ -123,6 +129,7 @@ class Study:
             corpus.classes != [NO_LABEL] or not any(len(fold.test) for fold in self.folds),
             "This data has no labels to test on. To pretrain on all of it, add split=none.",
         )
+        self.classes = list(dict.fromkeys([*corpus.classes, *[BACKGROUND] * spots]))
         self.encoders = StoredEncoders(settings.init) if settings.init else None
         by_gradient = isinstance(model, GradientModel)
         self.validation_share = settings.validation_share if by_gradient else settings.validation.subject_share
@@ -159,7 +166,7 @@ class Study:
         train = self._fit(preparation, labelled, seed)
         unlabelled = self._unlabelled(inner.train, labelled) if settings.unlabelled else None
         require(
-            len(train.classes) > 1 or settings.unlabelled,
+            len(train.classes) > 1 or settings.unlabelled or isinstance(self.model, Spotter),
             f"This fold would train on the single class '{train.classes[0]}'. Select more activities or another split.",
         )
 

@@ -7,7 +7,9 @@ import numpy as np
 import polars as pl
 
 from harlab.errors import check_count, listing, require, warn
+from harlab.recordings.recording import BACKGROUND
 from harlab.segments.segments import Segments
+from harlab.segments.streams import labelled_stretches
 from harlab.splits.fold import Fold, Splitter, codes, groups, numbered, several_subjects
 
 
@@ -95,3 +97,38 @@ class Calibrated(Splitter):
             if name not in short:
                 train = np.concatenate([np.flatnonzero(~own), np.flatnonzero(own & given).repeat(self.weight)])
                 yield Fold(name, train, np.flatnonzero(own & tested))
+
+
+@dataclass
+class FirstExamples(Splitter):
+    """Within each subject alone: train up to the end of their first few bouts of each class, and test on the rest.
+
+    Each recording is divided once, after the last of those bouts that it holds. So training also has what lies
+    between them: background, and further bouts of a class that came early.
+    """
+
+    examples: int = 3
+
+    def folds(self, segments: Segments, rng: np.random.Generator) -> Iterator[Fold]:
+        check_count("split.examples", self.examples)
+        bouts = labelled_stretches(segments.whole_bouts()).table.filter(pl.col("label") != BACKGROUND)
+        given = bouts.group_by("subject", "label").head(self.examples)
+        stops = dict(given.group_by("source").agg((pl.col("first") + pl.col("length")).max()).rows())
+        is_early = pl.col("first") < pl.col("source").replace_strict(stops, default=0, return_dtype=pl.Int64)
+        early = segments.table.select(is_early).to_series().to_numpy()
+        later = labelled_stretches(segments.take(np.flatnonzero(~early))).table if not early.all() else bouts.clear()
+        tested = set(later.filter(pl.col("label") != BACKGROUND).select("subject", "label").rows())
+        require(
+            tested,
+            f"Nobody has a bout left to test after their first {self.examples} of each class. "
+            "Lower split.examples, or use split=none.",
+        )
+        pairs = bouts.select("subject", "label").unique(maintain_order=True).rows()
+        if spent := [f"{label} of {name}" for name, label in pairs if (name, label) not in tested]:
+            warn(f"No bout is left to test after the first examples for {listing(spent, 8)}.")
+        names, subject = codes(segments.table, "subject")
+        if idle := [name for name in names if name not in {own for own, _ in tested}]:
+            warn(f"There is no fold for {listing(idle)}, who would have no bout to test.")
+        for index, name in enumerate(names):
+            if name not in idle:
+                yield Fold(name, np.flatnonzero((subject == index) & early), np.flatnonzero((subject == index) & ~early))
