@@ -19,7 +19,7 @@ ROOT = Path(__file__).parents[1]
 def arguments(description: str | None, **options: Any) -> argparse.Namespace:
     """``DATA``, then an option for each keyword with its default."""
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("data", type=Path, help="a folder that holds dsads/, motionsense/, hapt/ and wisdm/")
+    parser.add_argument("data", type=Path, help="a folder that holds a folder for each dataset, such as dsads/")
     for name, default in options.items():
         parser.add_argument(f"--{name}", default=default, nargs="+" if isinstance(default, list) else None)
     return parser.parse_args()
@@ -33,15 +33,17 @@ def corpus(folder: Path, name: str, *overrides: str) -> Corpus:
     return load_corpus(settings_for(*data_overrides(folder, name), *overrides))
 
 
-def seconds(work: Callable[[], object], repeats: int = 1, warm_up: bool = False) -> float:
+def seconds(
+    work: Callable[[], object], repeats: int = 1, warm_up: bool = False, clock: Callable[[], float] = time.perf_counter
+) -> float:
     """The best of ``repeats``."""
     if warm_up:
         work()
     times = []
     for _ in range(repeats):
-        started = time.perf_counter()
+        started = clock()
         work()
-        times.append(time.perf_counter() - started)
+        times.append(clock() - started)
     return min(times)
 
 

@@ -6,8 +6,8 @@ import torch
 import harlab
 from harlab._support.shipped import config_folder
 
-# A dense model is tested in tests/pipeline/test_dense.py: it has no row for each segment.
-MODELS = sorted({path.stem for path in (config_folder() / "model").glob("*.yaml")} - {"streamnet"})
+# Models of streams have no row for each segment. They are tested in test_spotter.py and tests/pipeline/test_dense.py.
+MODELS = sorted({path.stem for path in (config_folder() / "model").glob("*.yaml")} - {"streamnet", "spotter"})
 SMALL = {
     "chen_forest": ["model.estimator.n_estimators=10"],
     "boosting": ["model.rounds=10"],

@@ -14,7 +14,7 @@ from harlab.runs.settings import load_corpus
 from harlab.segments.windows import WholeRecordings, Windows
 from harlab.splits import mixed, narrowed, personal, subjects
 
-from generated import dataset, write_table
+from generated import dataset, write_streams, write_table
 
 
 @pytest.fixture(scope="module")
@@ -110,3 +110,34 @@ def test_narrowing_gives_every_model_the_same_recordings():
 def test_less_narrowness_gives_more_variation(segments):
     narrow, wide = (folds(narrowed.VariationNarrowed(0.4, narrowness), segments)[0] for narrowness in (1, 0))
     assert narrow.facts["train_variation"] < wide.facts["train_variation"]
+
+
+@pytest.mark.parametrize(("n", "n_trained"), [(1, 4), (2, 6)])
+@pytest.mark.parametrize("segment", ["streams", "windows"])
+def test_first_examples_train_up_to_the_last_class_to_have_enough(tmp_path, n, n_trained, segment):
+    order = ["stroll", "stroll", "march", "sprint", "sprint", "march", "march", "sprint", "stroll"]
+    root = write_streams(tmp_path, subjects=2, order=order)
+    segments = load_corpus(settings_for("data=table", f"data.root={root}", f"segment={segment}")).segments
+    found = folds(personal.FirstExamples(n), segments)
+    assert [fold.name for fold in found] == ["s1", "s2"]
+    for fold in found:
+        truth = pl.read_csv(root / "recordings.csv").filter(subject=fold.name)
+        train, test = segments.table[fold.train], segments.table[fold.test]
+        assert len(train) + len(test) == len(segments.table.filter(subject=fold.name))
+        assert truth["start_s"][n_trained - 1] < train["end_s"].max() <= test["start_s"].min()
+        assert truth["end_s"][n_trained - 1] <= test["start_s"].min() <= truth["start_s"][n_trained]
+
+
+def test_first_examples_of_recordings_of_one_activity(segments):
+    fold = folds(personal.FirstExamples(1), segments)[0]
+    for rows, take in ((fold.train, 0), (fold.test, 1)):
+        assert values(segments, rows, "recording") == {f"s1_{own}_{take}.csv" for own in ("stroll", "march", "sprint")}
+    with pytest.raises(HarlabError, match="Nobody has a bout left to test"):
+        folds(personal.FirstExamples(2), segments)
+    lacking = ~pl.col("recording").str.contains("s1_.*_1|s2_march_1")
+    with pytest.warns(HarlabWarning) as notes:
+        assert len(folds(personal.FirstExamples(1), segments.within(segments.bouts.filter(lacking)))) == 5
+    assert [("march of s2" in str(own.message), "no fold for s1" in str(own.message)) for own in notes] == [
+        (True, False),
+        (False, True),
+    ]

@@ -8,7 +8,6 @@ on each other, so even one template fills the lanes.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 from numba import njit
@@ -57,20 +56,26 @@ def advance(
     for first in range(0, n, _TILE):
         size = min(_TILE, n - first)
         for c in range(channels):
-            for t in range(size):
-                tile[c * _WIDTH + LANES - 1 + t] = samples[c, first + t]
+            _copy(samples[c, first : first + size], tile[c * _WIDTH + LANES - 1 :])
         costs[:] = lengths[:] = 0
         for block in range(len(template)):
-            _sweep(template[block], load(delays, block), column[block], tile, size, penalty, costs, lengths)
-        for t in range(size):
-            ends[0, first + t], ends[1, first + t] = costs[LANES + t], lengths[LANES + t]
+            _sweep(template[block], delays[block : block + 1], column[block], tile, size, penalty, costs, lengths)
+        _copy(costs[LANES : LANES + size], ends[0, first:])
+        _copy(lengths[LANES : LANES + size], ends[1, first:])
     return ends[0], ends[1]
+
+
+@njit(forceinline=True)
+def _copy(source: np.ndarray, target: np.ndarray) -> None:
+    """numba's own assignment to a slice is several times slower."""
+    for k in range(len(source)):
+        target[k] = source[k]
 
 
 @njit(forceinline=True)
 def _sweep(
     rows: np.ndarray,
-    delay: Any,
+    delays: np.ndarray,
     column: np.ndarray,
     tile: np.ndarray,
     size: int,
@@ -83,9 +88,9 @@ def _sweep(
     In those, the tile's first sample is at ``LANES``, after the cell of the kept column.
     """
     zero, one, extra, stop = filled(rows, 0), filled(rows, 1), filled(rows, penalty), filled(rows, size)
+    delay, padded = load(delays, 0), delays[0, LANES - 1] > 0
     cost, length = load(column, 0), load(column, 1)
     diagonal, diagonal_length = shifted(cost, load(costs, LANES - 1)), shifted(length, load(lengths, LANES - 1))
-    time = zero - delay
     for strip in range(0, size + LANES - 1, STRIP):
         squares = (zero, zero, zero, zero)
         for c in range(len(rows)):
@@ -98,10 +103,13 @@ def _sweep(
             warped = minimum(up, cost) + extra
             warped_length = where_less(cost, up, length + one, up_length)
             new_length = where_less(warped, diagonal, warped_length, diagonal_length + one)
-            outside = maximum(zero - time, time + one - stop)  # such a lane keeps its cell
-            cost = where_less(zero, outside, cost, squares[k] + minimum(warped, diagonal))
-            length = where_less(zero, outside, length, new_length)
-            diagonal, diagonal_length, time = up, up_length, time + one
+            new_cost = squares[k] + minimum(warped, diagonal)
+            if padded or not LANES - 1 <= at < size:  # a lane that is outside the tile keeps its cell
+                time = filled(rows, at) - delay
+                outside = maximum(zero - time, time + one - stop)
+                new_cost = where_less(zero, outside, cost, new_cost)
+                new_length = where_less(zero, outside, length, new_length)
+            cost, length, diagonal, diagonal_length = new_cost, new_length, up, up_length
             costs[at + 1], lengths[at + 1] = first_lane(cost), first_lane(length)
     store(column, 0, cost)
     store(column, 1, length)

@@ -58,7 +58,10 @@ class Found(NamedTuple):
 
 
 class Choice:
-    """Chooses the matches that do not overlap and have the most merit together: closeness × √length.
+    """Chooses the matches that do not overlap and have the most merit together.
+
+    A match's merit is its closeness × √(its template's length), so that a long movement is not taken for several
+    short ones. Its own length does not count, or it would gain by reaching beyond the movement's ends.
 
     It decides at every ``tick``-th step of the stream, whenever those arrive. A match is final once it is among the
     best ``wait`` steps after its end.
@@ -67,12 +70,13 @@ class Choice:
         settled: No later match begins before this step.
     """
 
-    def __init__(self, n_templates: int, longest: int, wait: int, tick: int) -> None:
-        self._longest = longest
+    def __init__(self, sizes: Sequence[int], wait: int, tick: int) -> None:
+        self._weights = np.sqrt(sizes)
+        self._longest = MOST_STRETCH * max(sizes)
         self._wait = wait
         self._tick = tick
-        self._closeness = np.empty((0, n_templates))  # from the settled step on
-        self._lengths = np.empty((0, n_templates), np.int64)
+        self._closeness = np.empty((0, len(sizes)))  # from the settled step on
+        self._lengths = np.empty((0, len(sizes)), np.int64)
         self._decided = self.settled = 0
 
     def push(self, closeness: np.ndarray, lengths: np.ndarray, ended: bool) -> list[Found]:
@@ -94,7 +98,7 @@ class Choice:
         n = now - self.settled
         found = [
             Found(self.settled + first, self.settled + stop, template, self._closeness[stop - 1, template])
-            for first, stop, template in _best_matches(self._closeness[:n], self._lengths[:n])
+            for first, stop, template in _best_matches(self._closeness[:n], self._lengths[:n], self._weights)
             if self.settled + stop <= due
         ]
         if found:
@@ -107,7 +111,7 @@ class Choice:
 
 
 @kernel()
-def _best_matches(closeness: np.ndarray, lengths: np.ndarray) -> list[tuple[int, int, int]]:
+def _best_matches(closeness: np.ndarray, lengths: np.ndarray, weights: np.ndarray) -> list[tuple[int, int, int]]:
     """``(first, stop, template)`` of each, in order, by the recurrence of weighted interval scheduling."""
     n, n_templates = closeness.shape
     merits, last = np.zeros(n + 1), np.full(n + 1, -1)  # of the best choice up to each step, and what ends there
@@ -117,7 +121,7 @@ def _best_matches(closeness: np.ndarray, lengths: np.ndarray) -> list[tuple[int,
             own, length = closeness[stop - 1, template], lengths[stop - 1, template]
             if own <= 0 or length > stop:
                 continue
-            merit = merits[stop - length] + own * np.sqrt(length)
+            merit = merits[stop - length] + own * weights[template]
             if merit > merits[stop]:
                 merits[stop], last[stop] = merit, template
     found = []

@@ -235,7 +235,7 @@ class Spotting:
         self._space = Space(**model.space_)
         self._distances = Distances(model.templates_, model.stiffness)
         self.tick, wait = max(1, model.steps_in(_TICK_S)), model.steps_in(model.wait_s)
-        self._choice = Choice(len(model.templates_), self._distances.longest, wait, self.tick)
+        self._choice = Choice([template.shape[1] for template in model.templates_], wait, self.tick)
         self.ahead = self._views.ahead + self._distances.longest + wait + 2 * self.tick
 
     def push(self, samples: np.ndarray, ended: bool) -> np.ndarray:

@@ -13,8 +13,6 @@ _COMPRESSION = 2.0  # so that how hard a person moves counts less than how
 _COMPONENTS = 16  # of an encoder's output
 _MOST_FITTED = 20_000  # steps
 _LEAST_SPREAD = 1e-6
-import os
-_W=float(os.environ.get("ENCW",1))
 
 
 @dataclass
@@ -39,7 +37,7 @@ class Space:
         alike = sensors[:, None] == sensors
         spreads = np.sqrt(signals.var(axis=1).reshape(N_VIEWS, -1) @ alike / alike.sum(axis=0)).flatten()
         gains = (spreads > _LEAST_SPREAD) / np.maximum(spreads, _LEAST_SPREAD)
-        space = cls(gains[:, None], _principal_axes(encoded, _W*len(channel_names)), np.zeros((1, 1)))
+        space = cls(gains[:, None], _principal_axes(encoded, len(channel_names)), np.zeros((1, 1)))
         space.centre = space(views).mean(axis=1, keepdims=True, dtype=float)
         return space
 
