@@ -75,6 +75,13 @@ def test_it_finds_the_rest_with_exact_ends_and_shows_a_match(run):
     assert all(text in run.page for text in ("Threshold", "A match beside its template"))
 
 
+def test_a_stored_spotter_labels_a_file_and_is_not_exported(run, root, evaluate):
+    out = evaluate("task=predict", f"run={run.path}", f"input={root / 's2.csv'}", "task.checks=false")
+    assert scoring.event_f1(gestures(2)[1], pl.read_csv(out.path / "bouts.csv")) > 0.9
+    with pytest.raises(HarlabError, match="model=spotter cannot be exported"):
+        evaluate("task=export", f"run={run.path}")
+
+
 def test_barycentres_find_the_movements_of_another_person(spot):
     run = spot("model.templates=1", "split.fold=0")
     assert run.results["event_f1"] == 1
