@@ -104,7 +104,7 @@ def test_balanced_sampling_reaches_every_piece_of_a_splice(streams):
         labels = torch.cat([batch.y for batch in data.train_dataloader()])
         return (labels == data.classes.index("background")).float().mean()
 
-    assert share_of_background(1) < share_of_background(0) - 0.08
+    assert share_of_background(1) < 0.7 * share_of_background(0)
 
 
 def test_labels_travel_with_the_signal(streams):
