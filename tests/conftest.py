@@ -159,7 +159,8 @@ def streams(tmp_path_factory):
 @pytest.fixture(scope="session")
 def train_streamnet(train, streams):
     small = "encoder.widths=[16,16]", "head.hidden=16", "head.context_s=2", "model.example_s=16", "at_least.steps=60"
-    return partial(train, f"data.root={streams}", "model=streamnet", "trainer.precision=32-true", *small)
+    plain = "trainer.precision=32-true", "model.background_doubt=0"  # so brief a training is unsure of everything
+    return partial(train, f"data.root={streams}", "model=streamnet", *plain, *small)
 
 
 @pytest.fixture(scope="session")

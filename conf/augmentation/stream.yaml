@@ -12,8 +12,8 @@ augmentation:
     vigour: 0.3
     heading_deg: 30
     posture_s: 2
-    tilt_deg: 13
+    tilt_deg: 16
     shared: true
   unit_dropout:
-    share: 0.2
+    share: 0.15
     shared: true

@@ -9,6 +9,7 @@ import numpy as np
 import onnxruntime
 import polars as pl
 import pytest
+import torch
 from polars.testing import assert_frame_equal
 
 import harlab
@@ -36,7 +37,7 @@ def model(train_streamnet):
     [
         ("model.lookahead_s=1", 25),
         ("model.lookahead_s=1", 60),
-        ("model.lookahead_s=0 decoder=average decoder.span_s=2", 25),
+        ("model.lookahead_s=0 decoder=average decoder.span_s=1", 25),
     ],
 )
 def test_live_gives_the_rows_and_bouts_of_the_whole_however_it_is_chunked(model, choice, rate_hz):
@@ -115,9 +116,20 @@ def test_the_graph_takes_any_length_and_the_docs_decode_it(streamnet_run, evalua
     classes = json.loads(session.get_modelmeta().custom_metadata_map["classes"])
     page = (Path(__file__).parents[2] / "docs/streams.md").read_text()
     (code,) = (block for block in re.findall(r"```python\n(.*?)```", page, re.DOTALL) if "onnxruntime" in block)
-    for n_samples in (3, 1001):
+    for n_samples in (3, 2001):
         names = {"signal": stream(8)[0][:, :n_samples].astype(np.float32)}
         exec(code, names)
         expected = harlab.load_model(run).predict(Recording(names["signal"], RATE_HZ, SIX))["predicted"].to_list()
         assert names["labels"] == expected
     assert set(expected) == set(classes)
+
+
+def test_background_is_doubted_the_more_the_fewer_people_there_were(streams):
+    def odds_of_background(subjects):
+        data = harlab.datamodule("data=table", f"data.root={streams}", "model=streamnet", f"data.subjects={subjects}")
+        found = harlab.build_model(data).confidence(torch.zeros(1, 4, 2))[0, :, 0]
+        assert found.sum() == pytest.approx(1)
+        return (found[data.classes.index("background")] / found[data.classes.index("march")]).item()
+
+    assert odds_of_background("[s1,s2]") == pytest.approx(1 / 4)
+    assert odds_of_background("[s1,s2,s3]") == pytest.approx(2 / 5)

@@ -13,6 +13,7 @@ from harlab.datamodules.spliced import Splicing
 from harlab.errors import HarlabError, require
 from harlab.models.assembled import Network
 from harlab.networks import takes_sensor_units
+from harlab.recordings.recording import BACKGROUND
 from harlab.segments.batch import Batch
 
 
@@ -32,6 +33,8 @@ class DenseNetwork(Network):
         step_s: An encoder's finer steps are averaged to about this length.
         example_s, piece_s: The length of a training example, and the range of those of the pieces that it is made of.
         cut_share: Of the cuts between pieces that fall in an activity, those that stay. Others move into background.
+        background_doubt: Background is all that is no known activity, so a new person's way of doing one looks like
+            it. With ``n`` training subjects, its odds are multiplied by ``n / (n + background_doubt)``.
 
     Attributes:
         step: The samples in one step.
@@ -44,6 +47,7 @@ class DenseNetwork(Network):
         example_s: float = 64.0,
         piece_s: Sequence[float] = (3.0, 24.0),
         cut_share: float = 0.1,
+        background_doubt: float = 3.0,
         **network: Any,
     ) -> None:
         super().__init__(**network)
@@ -54,12 +58,14 @@ class DenseNetwork(Network):
             f"model.piece_s must be the least and the most seconds, as in [3,24], not {piece_s}.",
         )
         require(0 <= cut_share <= 1, f"model.cut_share must be from 0 to 1, not {cut_share}.")
+        require(0 <= background_doubt < math.inf, f"model.background_doubt must be from 0, not {background_doubt}.")
         require(
             not (self.canonical_frame or self.discriminant_share),
             "The canonical frame and model.discriminant are for whole windows, and a dense model has none.",
         )
         self.lookahead_s = lookahead_s
         self.step_s = step_s
+        self.background_doubt = background_doubt
         self.splicing = Splicing(example_s, piece_s, cut_share)
 
     def build(self) -> None:
@@ -150,6 +156,12 @@ class DenseNetwork(Network):
         if self._delay:
             steps = functional.pad(steps, (self._delay, 0))
         return steps.narrow(2, 0, n_steps)
+
+    def confidence(self, scores: Tensor) -> Tensor:
+        trust = self.signature.n_subjects / (self.signature.n_subjects + self.background_doubt)
+        odds = super().confidence(scores).movedim(1, -1)
+        odds = odds * odds.new_tensor([trust if name == BACKGROUND else 1.0 for name in self.signature.classes])
+        return (odds / odds.sum(dim=-1, keepdim=True)).movedim(-1, 1)
 
     def scores_of_windows(self, x: Tensor) -> Tensor:
         return self(x)
