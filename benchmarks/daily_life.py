@@ -1,6 +1,7 @@
 """The tables of builtin:daily_life's card, on datasets that it was not trained on. Every score is by sample.
 
-DATA holds hapt/, usc_had/, gestures/ and home/. The last has a folder for each of the SPHERE Challenge's sequences.
+DATA holds hapt/, usc_had/, gestures/, utd_mhad/ and home/. The last has a folder for each of the SPHERE Challenge's
+sequences.
 """
 
 import warnings
@@ -80,11 +81,11 @@ def in_the_laboratory(model: Predictor, data: Path, name: str) -> list[str]:
 
 
 def unlike(model: Predictor, data: Path) -> list[str]:
-    """The share of the gestures, and of the shoulder exercises, that is taken for being on foot."""
+    """The share of the gestures, and of UTD-MHAD's actions of the wrist, that is taken for being on foot."""
     shares = []
-    for name in ("gestures", "watch"):
+    for name, *chosen in (["gestures"], ["utd_mhad", "+data.where.placement=wrist"]):
         found = []
-        for recording in recordings(*data_overrides(data, name)):
+        for recording in recordings(*data_overrides(data, name), *chosen):
             labels = predicted(model, with_channels(recording, recording.channel_names[:3]))
             found += [labels[first:stop] for first, stop, label in recording.bouts() if label]
         shares.append(percent(np.isin(np.concatenate(found), ON_FOOT).mean()))
@@ -100,7 +101,7 @@ def main() -> None:
         [[run, *at_home(model, options.data)] for run, model in models.items()],
     )
     show(
-        ["Taken for being on foot (%)", "Gestures", "Shoulder exercises"],
+        ["Taken for being on foot (%)", "Gestures", "Actions of the wrist"],
         [[run, *unlike(model, options.data)] for run, model in models.items()],
     )
     show(

@@ -13,7 +13,7 @@ from harlab.runs.folder import RunFolder
 def load_model(path: str | Path, *, trust: bool = False) -> Predictor:
     """Load a checkpoint, or a run folder, whose folds then predict together by their mean probability.
 
-    ``builtin:everyday`` is the model that comes with harlab.
+    ``builtin:daily_life`` and ``builtin:everyday`` are the models that come with harlab.
 
     A checkpoint may name only model parts: harlab's, torch's, scikit-learn's and subclasses of them.
     ``trust=True`` lifts that limit.
