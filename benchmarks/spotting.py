@@ -36,7 +36,9 @@ def with_dtaidistance(templates: list[np.ndarray], stream: np.ndarray) -> list[i
 
 
 def with_stumpy(templates: list[np.ndarray], stream: np.ndarray) -> list[int]:
-    profiles = (sum(stumpy.mass(*pair, normalize=False) ** 2 for pair in zip(own, stream, strict=True)) for own in templates)
+    profiles = (
+        sum(stumpy.mass(*pair, normalize=False) ** 2 for pair in zip(own, stream, strict=True)) for own in templates
+    )
     return [profile.argmin() + own.shape[1] - 1 for own, profile in zip(templates, profiles, strict=True)]
 
 

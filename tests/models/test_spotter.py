@@ -16,7 +16,7 @@ from harlab._support.fitted import fitted_state
 from harlab.models.spotter.matches import Choice, Distances
 from harlab.models.spotter.model import Spotting
 
-from generated import G, RATE_HZ, SIX, csv_text
+from generated import RATE_HZ, SIX, G, csv_text
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 MOVES = ("wave", "knock", "lift")
@@ -139,7 +139,9 @@ def test_a_segment_gets_the_class_of_what_is_found_in_it(root):
 @pytest.fixture(scope="module")
 def models(run, spot):
     """Two folds' spotters together; and one with an encoder, steps of three samples and a decoder."""
-    other = spot("init=builtin:everyday", "model.step_s=0.12", "decoder=viterbi", "split=first_examples", "split.fold=0")
+    other = spot(
+        "init=builtin:everyday", "model.step_s=0.12", "decoder=viterbi", "split=first_examples", "split.fold=0"
+    )
     assert other.results["event_f1"] > 0.9
     return [harlab.load_model(own.path) for own in (run, other)]
 

@@ -131,4 +131,6 @@ class FirstExamples(Splitter):
             warn(f"There is no fold for {listing(idle)}, who would have no bout to test.")
         for index, name in enumerate(names):
             if name not in idle:
-                yield Fold(name, np.flatnonzero((subject == index) & early), np.flatnonzero((subject == index) & ~early))
+                yield Fold(
+                    name, np.flatnonzero((subject == index) & early), np.flatnonzero((subject == index) & ~early)
+                )

@@ -129,6 +129,6 @@ def _best_matches(closeness: np.ndarray, lengths: np.ndarray, weights: np.ndarra
         if last[n] < 0:
             n -= 1
         else:
-            found.append((n - lengths[n - 1, last[n]], n, last[n]))
+            found.append((n - int(lengths[n - 1, last[n]]), n, int(last[n])))
             n = found[-1][0]
     return found[::-1]

@@ -39,7 +39,7 @@ class Views:
         self._begun = False
 
     def push(self, samples: np.ndarray, ended: bool) -> np.ndarray | None:
-        """``(rows, steps)`` for the steps that these samples complete, if any. The two ends are continued as they are."""
+        """``(rows, steps)`` for the steps that these samples complete, if any. Each end's sample is held beyond it."""
         margin, hop = self._context * self._step, self._hop * self._step
         if samples.size and not self._begun:
             samples, self._begun = np.pad(samples, ((0, 0), (margin, 0)), "edge"), True
