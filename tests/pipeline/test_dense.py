@@ -58,7 +58,7 @@ def test_a_row_comes_after_the_stated_delay_and_what_is_held_does_not_grow(model
     for count, sample in enumerate(stream(7, 3)[0].T[:400], 1):
         for end_s in live.push(sample)["end_s"]:
             assert count / RATE_HZ - end_s == pytest.approx(live.delay_s)
-            held.append(live._network._held.shape[1] + live._live._held.shape[1])
+            held.append(live._steps._held.shape[1] + live._live._held.shape[1])
     assert len(held) > 80
     assert held[-1] == held[-30]
 
