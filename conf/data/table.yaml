@@ -5,6 +5,11 @@ defaults:
 
 _target_: harlab.recordings.tables.dataset.Table
 name: table
-label_times: null   # how a manifest's 1:30 is meant, if several readings fit: elapsed, clock or hours
+# See docs/annotations.md.
+label_times: null     # how the labels' times are meant: elapsed, clock, hours, column, samples or milliseconds
+label_column: null    # of several that could be the label
+tier: null            # one, or a list to use together
+annotator: null       # one, or a list in order of preference; null is the first
+label_offset_s: null  # added to the labels' times: a number, or {file: seconds}
 window_s: 2.56
 overlap: 0.5

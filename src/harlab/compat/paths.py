@@ -7,10 +7,12 @@ from types import ModuleType
 
 _HELPERS = "arguments cache compiled console fitted names parts shipped spill storage threads"
 _PREDICTION = ("committee", "export", "predictor", "streaming", "timeline")
+_LABELS = ("diary", "long_table", "manifest", "spellings", "takes")
 
 MOVED = {
     **{f"harlab.{name}": f"harlab._support.{name}" for name in _HELPERS.split()},
     **{f"harlab.prediction.{name}": f"harlab.pipeline.{name}" for name in _PREDICTION},
+    **{f"harlab.recordings.tables.{name}": f"harlab.recordings.labels.{name}" for name in _LABELS},
     "harlab.batch": "harlab.segments.batch",
     "harlab.features.augmentation": "harlab.compat.augmentation",
     "harlab.models.convnet": "harlab.compat.networks",

@@ -26,7 +26,8 @@ def _relabelled(recording: Recording, between: str, background: Collection[str],
         own = [Interval(0.0, recording.end_s, recording.label)]
     kept = [Interval(a, b, BACKGROUND if label in background else label) for a, b, label in own if label not in unknown]
     if between == BACKGROUND:
-        kept += [Interval(a, b, BACKGROUND) for a, b in recording.unlabelled_s()]
+        marked = replace(recording, intervals=[*own, *(Interval(a, b, UNKNOWN) for a, b in recording.unknown_s)])
+        kept += [Interval(a, b, BACKGROUND) for a, b in marked.unlabelled_s()]
     joined: list[Interval] = []
     for interval in sorted(kept):
         if joined and joined[-1].label == interval.label == BACKGROUND and interval.start_s <= joined[-1].end_s + 1e-6:

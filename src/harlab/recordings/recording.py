@@ -48,6 +48,8 @@ class Recording:
         clock: If the file has a wall clock, ``(time_s, reading)`` at the start and wherever that clock was set. A
             reading is the local date and time as seconds since 1970; without a date, as seconds since midnight.
         acc_reversed: Whether the reader reversed the acceleration, as it does for iOS.
+        unknown_s: The start and end of each stretch that is marked as unknown, and so is never background.
+        annotators: If several people labelled it, the intervals of each.
     """
 
     signal: np.ndarray = field(repr=False)
@@ -63,6 +65,8 @@ class Recording:
     notes: Sequence[str] = ()
     clock: Sequence[tuple[float, float]] = ()
     acc_reversed: bool = False
+    unknown_s: Sequence[tuple[float, float]] = ()
+    annotators: dict[str, Sequence[Interval]] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         signal = np.asarray(self.signal, np.float32)
@@ -190,6 +194,7 @@ class Dataset:
             digest(r.signal, r.rate_hz, r.channel_names, r.name, r.subject, r.label, r.intervals, r.restarts)
             for r in recordings
         ]
+        parts += [digest(r.name, r.unknown_s) for r in recordings if r.unknown_s]
         return cls(recordings, digest(parts, [r.metadata for r in recordings]), notes)
 
     @property

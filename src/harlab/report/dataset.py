@@ -38,9 +38,7 @@ def balance_table(audit: Audit, column: str) -> Table:
     return Table(["Class" if column == "label" else "Subject", "Minutes", "Share %"], rows)
 
 
-def dataset_page(name: str, audit: Audit, measures: pl.DataFrame, notes: list[str]) -> Page:
-    page = Page(f"The {name} data", summary(audit))
-    page.notes(notes)
+def add_audit(page: Page, audit: Audit, measures: pl.DataFrame) -> None:
     if audit.readings:
         page.section("Reading", "An option under data overrules any of these conclusions.")
         page.table(readings_table(audit))
@@ -65,7 +63,6 @@ def dataset_page(name: str, audit: Audit, measures: pl.DataFrame, notes: list[st
     page.section("Channels", "Acceleration is in m/s² and angular rate in rad/s.")
     rows = [[channel, *(f"{value:.3f}" for value in values)] for channel, *values in audit.channels.rows()]
     page.table(Table(["Channel", "Mean", "Deviation", "Minimum", "Maximum"], rows))
-    return page
 
 
 def measures_table(measures: pl.DataFrame) -> Table:

@@ -35,6 +35,7 @@ _INCIDENTAL: tuple[str, ...] = (
 )
 # These only filter a timeline, which is quickly made again. A new value replaces the old one's output.
 _INCIDENTAL += ("task.min_confidence", "task.smoothing_s", "task.checks", "task.calibrate")
+_INCIDENTAL += ("task.annotations", "task.label_offset_s")
 _OUTPUTS = ("config.yaml", "results.json", "report.html", "predictions.csv", "timeline.csv", "bouts.csv")
 
 

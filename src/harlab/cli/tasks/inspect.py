@@ -6,13 +6,15 @@ from typing import Any
 from harlab._support.console import count, say
 from harlab._support.parts import Config
 from harlab._support.storage import write_csv, write_json
+from harlab.analysis.agreement import agreements
 from harlab.analysis.audit import audit
 from harlab.analysis.complexity import complexity_table
 from harlab.cli.tasks.inputs import read_input, with_data
 from harlab.errors import listing
 from harlab.recordings.quality import DeviceState, device_state
-from harlab.report.dataset import balance_table, dataset_page, findings_table, measures_table, readings_table, summary
+from harlab.report.dataset import add_audit, balance_table, findings_table, measures_table, readings_table, summary
 from harlab.report.device import add_states, all_clear, state_notes
+from harlab.report.labels import add_agreement, add_labels, agreement_table
 from harlab.report.page import Page
 from harlab.report.tables import show_notes
 from harlab.runs.folder import RunFolder
@@ -51,14 +53,22 @@ def _inspect_dataset(settings: EvaluateSettings) -> None:
         found = audit(corpus.segments)
         measures = complexity_table(corpus.segments)
         write_csv(folder.path / "complexity.csv", measures)
-        page = dataset_page(name, found, measures, corpus.notes)
         segments = corpus.segments
         sources = segments.table["source"].unique(maintain_order=True)
+        recordings = [segments.recordings[source] for source in sources]
+        agreed = agreements(settings.data.dataset(), recordings, settings.data.selection)
+        page = Page(f"The {name} data", summary(found))
+        page.notes(corpus.notes)
+        add_labels(page, recordings)
+        if agreed:
+            add_agreement(page, agreed)
+        add_audit(page, found, measures)
         states = [device_state(segments.recordings[source], segments.channel_names) for source in sources]
         add_states(page, states, calibrated=False)
         page.write(folder.path / "report.html")
         tables = {"minutes": found.minutes.to_dicts(), "channels": found.channels.to_dicts()}
         tables["device_state"] = list(map(_described, states))
+        tables["agreement"] = list(map(asdict, agreed))
         write_json(folder.path / "audit.json", {"findings": [asdict(finding) for finding in found.findings], **tables})
     say(f"{name}: {summary(found)}", "bold")
     say(f"Channels: {listing(corpus.segments.channel_names, 12)}")
@@ -71,6 +81,8 @@ def _inspect_dataset(settings: EvaluateSettings) -> None:
         findings_table(found),
     ):
         table.show()
+    if agreed:
+        agreement_table(agreed).show()
     _show_states(states)
     show_notes(corpus.notes)
     say(f"Report: {folder.path / 'report.html'}")

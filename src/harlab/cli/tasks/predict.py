@@ -1,6 +1,6 @@
 """``task=predict``: timelines of unlabelled recordings, or of a dataset's streams with their score."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,6 +11,7 @@ from harlab._support.console import count, progress, say
 from harlab._support.parts import Config
 from harlab._support.shipped import is_builtin
 from harlab._support.storage import write_csv, write_json
+from harlab.cli.tasks.correcting import TOOLS, label_files, least_certain, write_unless_edited
 from harlab.cli.tasks.inputs import data_is_given, read_input, run_path, task_options, with_data
 from harlab.errors import check_choice, collected_notes, listing, require, warn
 from harlab.pipeline.states import with_states
@@ -48,6 +49,19 @@ class PredictOptions:
     unit: str | None = None
     checks: bool = True
     calibrate: bool = True
+    annotations: Sequence[str] | str | None = None
+    label_offset_s: float = 0.0
+
+    def __post_init__(self) -> None:
+        for tool in self.tools:
+            check_choice("tool in task.annotations", tool, TOOLS)
+        require(self.tools or not self.label_offset_s, "task.label_offset_s needs task.annotations.")
+
+    @property
+    def tools(self) -> list[str]:
+        if isinstance(self.annotations, list | tuple):
+            return list(self.annotations)
+        return [] if self.annotations is None else [str(self.annotations)]
 
 
 def predict(config: Config) -> None:
@@ -94,6 +108,13 @@ def predict(config: Config) -> None:
                 timelines.append(rows)
                 stretches.append(found)
                 advance(1)
+            if task.tools:
+                alone = not labelled and recordings[0].name == str(Path(str(settings.input)).expanduser())
+                names = [Path(recordings[0].name).resolve().name] if alone else [own.name for own in recordings]
+                predicted = list(zip(names, recordings, stretches, strict=True))
+                files = label_files(task.tools, predicted, committee.classes, str(settings.run), task.label_offset_s)
+                write_unless_edited(folder.path / "labels", files)
+                _write_review(folder.path / "review.csv", names, timelines, task.label_offset_s)
         notes += state_notes(states, task.calibrate)
         doubt = _doubt(timelines, settings.run)
         _write_table(folder.path / "timeline.csv", recordings, timelines)
@@ -129,6 +150,8 @@ def predict(config: Config) -> None:
     for sentence in doubt:
         say(sentence)
     show_notes(notes)
+    if task.tools:
+        say(f"Model-labelled files: {folder.path / 'labels'}\nLook first at: {folder.path / 'review.csv'}")
     say(f"Timeline: {folder.path / 'timeline.csv'}\nReport: {folder.path / 'report.html'}")
 
 
@@ -179,6 +202,14 @@ def _write_table(path: Path, recordings: list[Recording], tables: list[pl.DataFr
         table = table.with_columns(recording=pl.lit(recording.name)) if len(tables) > 1 else table
         named.append(with_wall_clock(table, recording).with_columns(pl.col(pl.Datetime, pl.Time).cast(pl.String)))
     write_csv(path, pl.concat(named, how="diagonal"))
+
+
+def _write_review(path: Path, names: list[str], timelines: list[pl.DataFrame], offset_s: float) -> None:
+    tables = [
+        least_certain(rows, offset_s).select(pl.lit(name).alias("recording"), pl.all())
+        for name, rows in zip(names, timelines, strict=True)
+    ]
+    write_csv(path, pl.concat(tables).sort("confidence", maintain_order=True))
 
 
 def _add_days(

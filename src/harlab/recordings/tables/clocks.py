@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -31,12 +31,14 @@ class Clock:
         offsets: ``(from, offset)``: from that time on, the wall clock reads the time plus the offset. It is empty if
             the file has no wall clock.
         is_utc: Whether the seconds are UTC's since 1970.
+        unit_s: What the time column counts in, if it counts from a zero of its own.
     """
 
     seconds: np.ndarray
     offsets: list[tuple[float, float]] = field(default_factory=list)
     is_utc: bool = False
     repairs: Counter[str] = field(default_factory=Counter)
+    unit_s: float = 1.0
 
     def marks(self, origin_s: float) -> list[tuple[float, float]]:
         """As ``Recording.clock`` has them, for a recording that starts at this time."""
@@ -136,14 +138,14 @@ class Clocks:
         seconds = gathered.array()
         if is_counter(name) and not self.options.time_column:
             return self._by_rate(n_rows, seconds)
-        how, n_wraps = times.to_seconds(seconds, self.sheet, column, self.options, self.stated_hz)
+        unit_s, how, n_wraps = times.to_seconds(seconds, self.sheet, column, self.options, self.stated_hz)
         self.notes.append(f"Time: '{name}', {how}.")
         origin = np.median(head) if len(head := seconds[:2000][np.isfinite(seconds[:2000])]) else 0
         if "in days" in how and DATED_S[0] < origin - _SPREADSHEET_EPOCH_S < DATED_S[1]:
             return self._local(seconds, -_SPREADSHEET_EPOCH_S)
         if DATED_S[0] < origin < DATED_S[1] and not n_wraps:
             return self._local(seconds) if self.sheet.local_clock else self._in_utc(seconds, [(0.0, 0.0)])
-        return self._elapsed(seconds, n_wraps)
+        return replace(self._elapsed(seconds, n_wraps), unit_s=unit_s)
 
     def _by_rate(self, n_rows: int, counter: np.ndarray | None) -> Clock:
         if not self.stated_hz:

@@ -104,7 +104,7 @@ def find_layout(text: bytes, place: str, options: ReadOptions, score: HeaderScor
         names = _with_groups(names, rows[header - 1])
     preamble = "\n".join(lines[: header if header >= 0 else first])
     written = lines[header].rstrip("\r") if header >= 0 else ""
-    decimal = options.decimal or _decimal(sample)
+    decimal = options.decimal or decimal_mark(sample)
     return Layout(separator, decimal, names, header + 1, first, preamble, sample, written, numbers)
 
 
@@ -171,7 +171,7 @@ def _with_groups(names: list[str], above: list[str]) -> list[str]:
     return merged
 
 
-def _decimal(sample: list[list[str]]) -> str:
+def decimal_mark(sample: list[list[str]]) -> str:
     """The last mark in a number is its decimal mark, unless it may be separating thousands."""
     votes = {".": 0.0, ",": 0.0}
     for cell in (cell for row in sample for cell in row if is_number(cell)):

@@ -37,13 +37,13 @@ def stated_rate(preamble: str, file_name: str) -> float | None:
 
 def to_seconds(
     values: np.ndarray, sheet: Sheet, column: int, options: ReadOptions, rate_hz: float | None
-) -> tuple[str, int]:
-    """Converts in place. Gives how the unit was found, and how often the counter wrapped."""
+) -> tuple[float, str, int]:
+    """Converts in place. Gives the unit, how it was found, and how often the counter wrapped."""
     name = sheet.names[column]
     n_wraps = _unwrap(values)
     scale, how = _unit(values, sheet, name, options, rate_hz)
     values *= scale
-    return how, n_wraps
+    return scale, how, n_wraps
 
 
 def _unit(

@@ -3,9 +3,20 @@
 import re
 from unicodedata import normalize
 
-from harlab.errors import warn
+from harlab.errors import require, warn
 
 _NO_LABEL = ("", "na", "n/a", "#n/a", "nan", "<na>")
+_STRUCTURE = re.compile(r"""\[\s*["'{].*\]|\{\s*["'].*\}""", re.DOTALL)
+
+
+def label_in(cell: str, place: str) -> str:
+    """A cell as a label. It is empty for what spreadsheets and statistics programs write where there is none."""
+    require(
+        not _STRUCTURE.fullmatch(cell),
+        f"{place}: the label {cell[:40]} is a list or a record, not a name. "
+        "Write one name, or choose another column with data.label_column.",
+    )
+    return "" if cell.casefold() in _NO_LABEL else cell
 
 
 class Spellings:
@@ -20,7 +31,3 @@ class Spellings:
         if (first := self._first.setdefault(normalize("NFKC", name).casefold(), name)) != name:
             warn(f"Took '{name}' for '{first}'.")
         return first
-
-    def label(self, cell: str | None) -> str:
-        """As :meth:`first`, and empty for what spreadsheets and statistics programs write where there is none."""
-        return "" if (cell or "").casefold() in _NO_LABEL else self.first(cell or "")
