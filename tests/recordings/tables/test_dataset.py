@@ -75,7 +75,7 @@ def test_an_edited_recording_is_read_again(load, tmp_path):
         ("8,20", "80,90", "line 3: .* after the end"),
         ("8,20", "soon,20", "line 3: start_s 'soon' is not a number"),
         ("007", "", "line 4: the subject cell is empty"),
-        ("start_s,end_s", "start_ms,end_ms", "line 1: start_ms, end_ms look like an interval"),
+        ("start_s,end_s", "start_frame,end_frame", "line 1: start_frame, end_frame look like an interval"),
         ("label", "doing", "line 1: add the column label"),
     ],
 )

@@ -129,7 +129,7 @@ class Diary:
             warn(f"Read the labels' times {READINGS[name]}{', with 1:10 as 13:10 where that fits' * afternoon}.")
         if self._is_sparse(spans):
             warn(
-                f"{self.recording.name} lasts {self.recording.end_s / 60:,.0f} minutes, and its labels cover only "
+                f"{self.recording.name} lasts {self.recording.end_s / 60:,.1f} minutes, and its labels cover only "
                 f"{self._covered_s(spans):.3g} s. If their times were misread, set data.label_times."
             )
         return spans
@@ -152,7 +152,7 @@ class Diary:
 
     def _is_sparse(self, spans: list[Span]) -> bool:
         end_s = self.recording.end_s
-        return end_s > _LONG_FILE_S and self._covered_s(spans) < min(_FEW_S, _SMALL_SHARE * end_s)
+        return self._covered_s(spans) < min(_FEW_S if end_s > _LONG_FILE_S else 1, _SMALL_SHARE * end_s)
 
     def _misplaced(self, span: Span) -> HarlabError:
         recording, side = self.recording, "after the end" if span.start_s > 0 else "and ends before the start"

@@ -43,9 +43,7 @@ class Labeller:
         if len(tiers := {span.mark.tier for span in used if span.mark.tier != span.mark.label}) > 1:
             warn(f"Used the tiers {listing(sorted(tiers))} together. data.tier chooses among them.")
         if any(span.mark.by_model for span in used):
-            warn(
-                "Some labels began as model-labelled. Unless they were corrected, scores show agreement with that model."
-            )
+            warn("Some labels began as model-labelled. Unless corrected, they only say what that model said.")
         return {first: one_at_a_time(used, recording.name)} | {
             name: one_at_a_time(own, recording.name) for name, own in others if not first_overlap(own)
         }

@@ -33,14 +33,14 @@ class Row:
         mark: Its subject, its times and any label.
         has_label: Whether it says what the label is, even if that is none. If not, a file does.
         label_file: The file of labels that it names, or a pattern for several.
-        without_bouts: Whether it means a recording without bouts, should no file label it.
+        if_unlabelled: The error, should no file label it either. Without one, it is a recording without bouts.
     """
 
     file: str
     mark: Mark
     has_label: bool
     label_file: str
-    without_bouts: bool
+    if_unlabelled: str
     rate_hz: float | None
     offset_s: float | None
     metadata: dict[str, str]
@@ -81,13 +81,20 @@ def read_manifest(file: File, choices: Choices) -> list[Row]:
             marks = [replace(own, subject=mark.subject, annotator=mark.annotator) for own in regions]
         else:
             marks = [replace(mark, label=label_in(cell, mark.place))]
-        has_label, without_bouts = bool(cell) or mark.kind == STOP, {"label", "start"} <= set(columns)
+        has_label, lack = bool(cell) or mark.kind == STOP, _lack(table, mark, values["file"])
         metadata = {key: cells[column] for key, column in keys.items() if cells[column] and cells[column] != label_file}
-        rows += [
-            Row(values["file"], own, has_label, label_file, without_bouts, rate, offset_s, metadata) for own in marks
-        ]
+        rows += [Row(values["file"], own, has_label, label_file, lack, rate, offset_s, metadata) for own in marks]
     require(rows, f"{grid.place(grid.header_line + 1)}: there are no rows. Add one for each recording.")
     return rows
+
+
+def _lack(table: IntervalsTable, mark: Mark, file: str) -> str:
+    beside = f"put a file of labels beside {file}"
+    if "label" not in table.columns:
+        return f"{table.grid.place()}: add the column label, give {file} such a column, or {beside}."
+    return (
+        "" if "start" in table.columns else f"{mark.place}: the label cell is empty. Fill it in, write NA, or {beside}."
+    )
 
 
 def _table(file: File, choices: Choices) -> IntervalsTable:

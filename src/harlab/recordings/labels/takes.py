@@ -103,11 +103,7 @@ class Takes:
         in_file = own_intervals(export, diary.recording, diary.origin_s, self.labeller, _offset_s(first, rows))
         beside = None if in_file is not None or listed.label_files else self.label_files.beside(listed.files)
         if in_file is None and beside is None and not listed.label_files:
-            require(
-                first.without_bouts,
-                f"{first.mark.place}: nothing labels {first.file}. Fill in or add the column label, give the file "
-                "such a column, or put a file of labels beside it. NA means that it has no bout.",
-            )
+            require(not first.if_unlabelled, first.if_unlabelled)
             warn(f"{first.mark.place} has no label and no times, so {first.file} is taken to have no bout.")
         for subject, own in grouped(rows, lambda row: row.mark.subject).items():
             recording = replace(diary.recording, intervals=in_file or [])

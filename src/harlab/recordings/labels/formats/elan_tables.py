@@ -69,8 +69,10 @@ def _edges(grid: Grid, start: int) -> dict[str, int] | None:
     label = start + n_forms * (2 + has_lengths)
     if label >= len(grid.names) or not all(length >= 0 for length in lengths):
         return None
-    is_sure = has_lengths or n_forms > 1 or (not grid.holds_times(label) and not grid.holds_times(0))
-    return {"start": start, "end": start + n_forms, "label": label} if is_sure and start < 4 else None
+    is_checked = has_lengths or (n_forms > 1 and repeats(n_forms + 1, seconds[n_forms]))
+    is_among_texts = start and not any(map(grid.holds_times, [*range(start), label]))
+    is_sure = (is_checked and not (start and grid.holds_times(0))) or is_among_texts
+    return {"start": start, "end": start + n_forms, "label": label} if is_sure and any(lengths) else None
 
 
 def recognises_bare(head: str) -> bool:
