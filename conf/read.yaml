@@ -23,3 +23,5 @@ gyro_zero: null
 reverse_acc: null   # whether the acceleration has iOS's sign; null follows the platform that the files name
 timezone: null      # such as Europe/Oslo: for times since 1970 (null is UTC), and clocks that ignore summer time
 hold_sleep: null    # false leaves an ActiGraph's idle sleep as a gap; null repeats the last sample, as its CSV does
+epoch: null         # the year or date that a time column counts from; null is 1970
+adapters: null      # your own formats, such as [my_formats.acme]; see docs/extending.md

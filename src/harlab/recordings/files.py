@@ -128,6 +128,22 @@ def _walk(folder: str, prefix: str, above: tuple[str, ...] = ()) -> Iterator[Fil
             yield File(prefix + entry.name, entry.path)
 
 
+def neighbours(file: File, levels_up: int = 0) -> list[File]:
+    """The files in the same folder and in some above it, the nearest first, on disk or within its archive."""
+    if not file.member:
+        folders = Path(file.location).absolute().parents[: levels_up + 1] if file.content is None else ()
+        return [File(path.name, str(path)) for folder in folders for path in sorted(folder.glob("*")) if path.is_file()]
+    archive, own = file.member
+    paths = {info: PurePosixPath(info.filename.replace("\\", "/")) for info in archive.infolist() if not info.is_dir()}
+    base = file.location.removesuffix(own.filename.replace("\\", "/"))
+    return [
+        File(path.name, f"{base}{path}", (archive, info))
+        for folder in paths[own].parents[: levels_up + 1]
+        for info, path in paths.items()
+        if path.parent == folder
+    ]
+
+
 def signature(root: str | Path) -> list[tuple[str, int, int, int]]:
     """The path, size and times of each file: it changes whenever any content does."""
     path = Path(root).expanduser().resolve()

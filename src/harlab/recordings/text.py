@@ -53,6 +53,13 @@ def utf8_blocks(file: File, encoding: str | None = None) -> Iterator[tuple[bytes
         yield _as_utf8(rest, file, "utf-8" if wide else encoding, n_lines)
 
 
+def text_start(file: File) -> str:
+    """Enough to recognise a format by. What is no text is left out."""
+    head = file.read(_SAMPLE)
+    text = head.decode(_marked_encoding(head) or _wide_encoding(head) or "utf-8", errors="ignore")
+    return re.sub("\r+\n?", "\n", text).replace("\0", " ")
+
+
 def _narrowed(blocks: Iterator[bytes], encoding: str, file: File) -> Iterator[bytes]:
     try:
         yield from map(str.encode, codecs.iterdecode(blocks, encoding))
@@ -71,6 +78,8 @@ def _as_utf8(data: bytes, file: File, encoding: str | None, lines_before: int = 
         line = data.count(b"\n", 0, error.start) + lines_before + 1
         raise HarlabError(f"{file.location}, line {line}: not valid {encoding}. Set `encoding`.") from None
     head = data[:_SAMPLE]
+    if b"\0" in head:  # some loggers pad their preamble so
+        data = data.replace(b"\0", b" ")
     if head.count(b"\r") > head.count(b"\r\n") + 1:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return (data[:-1] if data.endswith(b"\x1a") else data), encoding
@@ -91,7 +100,8 @@ def _unmarked_encoding(data: bytes, file: File) -> str:
     head = data[:_SAMPLE]
     if wide := _wide_encoding(head):
         return wide
-    if b"\0" in head or len(head.translate(None, bytes({*range(32)} - {*b"\t\n\r\f\x1a"}))) < 0.99 * len(head):
+    controls = len(head) - len(head.translate(None, bytes({*range(32)} - {*b"\0\t\n\r\f\x1a"})))
+    if controls > 0.01 * len(head) or head.count(0) > 0.1 * len(head):
         raise HarlabError(f"{file.location}, line 1: this is a binary file. Export it as CSV or Parquet.")
     if data.isascii():
         return "utf-8"

@@ -30,6 +30,7 @@ _NS = 10**9
 
 class ActigraphSheet(ActfastSheet):
     maker = "ActiGraph"
+    used_options = ("hold_sleep",)
 
     def __init__(self, file: File, hold_sleep: bool) -> None:
         super().__init__(file)

@@ -19,12 +19,10 @@ _MEASURES = {"acc": "g", "gyro": "deg/s"}
 class LoggerSheet(Sheet):
     """The first column is the device's wall clock, in seconds since 1970. Three of each sensor follow."""
 
-    local_clock = True
-
     def __init__(self, file: File, maker: str, sensors: Iterable[str]) -> None:
         self.file = file
         self.place = file.location
-        self.description = f"a file from {maker}"
+        self.description, self.maker = "a logger's file", maker
         self.names = ["time (s)", *(f"{sensor}_{axis} ({_MEASURES[sensor]})" for sensor in sensors for axis in "xyz")]
 
     @abstractmethod

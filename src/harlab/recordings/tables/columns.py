@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from harlab.recordings.channels import AXES
 from harlab.recordings.tables.options import SENSOR_OF_MEASURE
+from harlab.recordings.tables.words import words
 
 # "acc" stands for any acceleration; whether it includes gravity is settled from the samples. Order matters.
 _SENSORS = {
@@ -84,12 +85,6 @@ class Meaning:
     unknown_measure: str | None = None
 
 
-def words(text: str) -> str:
-    """Lower-case words without accents: ``userAccélération_X`` gives ``user acceleration x``."""
-    text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()))
-
-
 def _plain(name: str) -> str:
     """With one spelling for each symbol, and ``m/(s²)`` as ``m/s2``."""
     name = unicodedata.normalize("NFKC", name.replace("Â", "").replace("˚", "°")).replace("−", "-").strip()
@@ -115,6 +110,12 @@ def split_measure(name: str) -> tuple[str, str | None]:
         if suffix := re.search(rf"(?<=.)(?:[\s_/,-]+|(?-i:(?<=[a-z])(?=[A-Z][a-z])))({pattern})$", bare, re.IGNORECASE):
             return bare[: suffix.start()], measure
     return bare, None
+
+
+def measures_in(text: str) -> set[str]:
+    """The sensors' units that a text mentions. After a number, as in ``2000 dps``, one is only a range."""
+    terms = re.findall(r"(?<![\w/°^])(?<!\d )[a-z°μ][\w/^°]*", _plain(text).lower())
+    return {own for own, pattern in _MEASURES.items() if any(re.fullmatch(pattern, term) for term in terms)}
 
 
 def named_sensor(text: str) -> str | None:

@@ -3,11 +3,14 @@
 import numpy as np
 
 from harlab.errors import HarlabError, require
-from harlab.recordings.tables.devices import ACTIVITY_COUNTS
 from harlab.recordings.tables.options import ACCELERATIONS, RARE_MEASURES, TURN_RATES, ReadOptions
 from harlab.recordings.tables.sensors import Sensor
 from harlab.signal.gravity import STANDARD_GRAVITY
 
+ACTIVITY_COUNTS = (
+    "these are activity counts, each a summary of an epoch. They are no motion signal, and none can be made of them. "
+    "Export the raw acceleration instead."
+)
 _SAMPLE = 20_000
 _MOST_G = 16  # as the usual size of a body's acceleration
 _FASTEST_DEG_S = 4000

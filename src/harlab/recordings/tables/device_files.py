@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -12,18 +13,22 @@ from harlab.errors import HarlabError, listing, require, warn
 from harlab.recordings.alignment import Stream, align
 from harlab.recordings.channels import AXES, vectors
 from harlab.recordings.files import File
+from harlab.recordings.formats import tables_of
+from harlab.recordings.formats.source import Source
 from harlab.recordings.recording import Recording
 from harlab.recordings.tables.clocks import Clock
 from harlab.recordings.tables.columns import named_sensor, words
 from harlab.recordings.tables.layout import NoSignalError, NoTableError
-from harlab.recordings.tables.opening import PLAIN_TABLE, may_hold_motion, tables_in
+from harlab.recordings.tables.opening import ENDINGS, has_ending
 from harlab.recordings.tables.options import ReadOptions
-from harlab.recordings.tables.platforms import has_ios_sign, rows_are_ios
-from harlab.recordings.tables.sensors import MAIN_SENSORS, Sensor, SensorFile, TextColumns, stated_for
+from harlab.recordings.tables.platforms import PLATFORM_NAMES, metadata_cells, names_ios, rows_are_ios
+from harlab.recordings.tables.sensors import MAIN_SENSORS, Sensor, SensorFile, TextColumns
 from harlab.recordings.tables.streams import checked_stream, with_gravity_added
 from harlab.recordings.tables.units import GRAVITY_BASIS, Verdict, settle
+from harlab.recordings.tables.unused import unused_options, unused_parts
 from harlab.signal.gravity import STANDARD_GRAVITY
 
+_DECADE_S = 3e8
 _UNCALIBRATED = re.compile(r"uncal|(?<![a-z])raw(?![a-z])")
 _REVERSED = "Reversed the sign of the acceleration from iOS's, so that a device at rest reads +1 g upwards."
 
@@ -34,31 +39,37 @@ class SameSensorError(HarlabError):
 
 @dataclass
 class Export:
-    """The sensors of one recording's files, or of one long table, with their meaning settled."""
+    """The sensors of one recording's files, or of one long table, with their meaning settled.
+
+    Attributes:
+        idle: The note on options that changed nothing, if there are any.
+        unused: The notes on the columns and files that were passed over.
+    """
 
     files: list[SensorFile]
     verdicts: dict[Sensor, Verdict]
-    skipped: list[str]
     options: ReadOptions
     reverses_acc: bool
+    idle: list[str]
+    unused: list[str]
 
     @classmethod
     def of(cls, files: list[File], place: str, options: ReadOptions, texts: TextColumns | None = None) -> "Export":
-        """Plain tables come first. Beside them, a workbook or JSON is taken for a copy or for notes."""
-        if len(files) == 1 and len(files := tables_in(files[0], options.encoding)) == 1:
-            return cls.settled([SensorFile(files[0], options, texts, alone=True)], [], options)
-        opened = _opened([file for file in files if PLAIN_TABLE.search(file.name)], options, texts)
-        others = [file for file in files if may_hold_motion(file.name) and stated_for(file, options) != "ignore"]
-        if not opened:
-            others = [file for file in others if not PLAIN_TABLE.search(file.name)]
-            files = [file for file in files if file not in others]
-            files += (tables := [table for file in others for table in _tables_or_none(file, options)])
-            opened = _opened(tables, options, texts)
-        if not opened:
-            raise NoTableError(
-                f"{place} holds no table of motion data. It has: {listing((f.name for f in files + others), 8)}."
-            )
-        return cls.settled(opened, [file for file in files if all(file is not own.file for own in opened)], options)
+        """Of several files, the first group of ``ENDINGS`` that gives a signal. A user's adapters come before it."""
+        found = _Found(list(files), options, texts)
+        if len(files) == 1:
+            found.read(files[0], alone=True)
+        else:
+            found.each(files if options.adapters else [], partial(found.read, own_only=True))
+            for endings in ENDINGS:
+                if not found.opened or (options.adapters and endings == ENDINGS[0]):
+                    found.each(
+                        [file for file in files if file in found.others and has_ending(file.name, endings)], found.read
+                    )
+        if not found.opened:
+            names = listing((file.name for file in found.others), 8)
+            raise NoTableError(f"{place} holds no table of motion data. It has: {names}.")
+        return cls.settled(found.opened, [file for file in found.others if file.location not in found.used], options)
 
     @classmethod
     def settled(cls, files: list[SensorFile], others: list[File], options: ReadOptions) -> "Export":
@@ -74,21 +85,19 @@ class Export:
         usable = [sensor for sensor in usable if sensor.kind != "mag" or sensor in firsts.values()]
         verdicts = settle(usable, options)
         _name_units(verdicts)
-        skipped = [file.name for file in others]
-        skipped += [f"{sensor} in {sensor.file.name}" for sensor in sensors if sensor not in usable]
-        reverse = options.reverse_acc
-        reverse = has_ios_sign([file.sheet for file in files], others) if reverse is None else reverse
-        return cls(files, verdicts, skipped, options, reverse)
+        metadata = {file: cells for file in others if not (cells := metadata_cells(file)).isdisjoint(PLATFORM_NAMES)}
+        stated = (options.reverse_acc, *(file.table.ios for file in files))
+        named = names_ios("\n".join(file.sheet.preamble for file in files), set().union(*metadata.values()))
+        idle = unused_options(options, files, others, {verdict.kind for verdict in verdicts.values()})
+        unread = [file for file in others if file not in metadata]
+        unused = list(unused_parts(files, unread, [sensor for sensor in sensors if sensor not in usable]))
+        return cls(files, verdicts, options, next((ios for ios in stated if ios is not None), named), idle, unused)
 
     @property
     def remarks(self) -> list[str]:
         """What the user should be told even if they ask for no details."""
-        remarks = [remark for file in self.files for remark in file.sheet.remarks]
-        if unused := [name for file in self.files for name in file.unused]:
-            remarks.append(f"Did not use {listing(unused, 12)}. If they are a sensor, name them in the option columns.")
-        if self.reverses_acc:
-            remarks.append(_REVERSED)
-        return remarks
+        remarks = [remark for file in self.files for remark in (*file.table.notes, *file.sheet.remarks)]
+        return [*remarks, *[_REVERSED] * self.reverses_acc, *self.idle, *self.unused]
 
     @property
     def clock(self) -> Clock:
@@ -106,6 +115,12 @@ class Export:
         sensors.sort(key=lambda sensor: units.index(sensor.unit))
         repairs: Counter[str] = Counter()
         streams = [checked_stream(sensor, self.verdicts[sensor], rows, repairs) for sensor in sensors]
+        first, *_, last = sorted([streams[0], *streams], key=lambda stream: stream.times_s[0])
+        require(
+            last.times_s[0] - first.times_s[0] < _DECADE_S,
+            f"{name}: the times of {first.channel_names[0]} and {last.channel_names[0]} lie decades apart, so they "
+            "count from different epochs. Give them one `time_column`, or mark one file `ignore` in `files`.",
+        )
         reverses = self.reverses_acc or self._rows_are_ios(name, rows)
         for index, sensor in enumerate(sensors if reverses else ()):
             if self.verdicts[sensor].kind in ("acc", "linacc", "gravity"):
@@ -115,9 +130,7 @@ class Export:
             recording, origin_s = align(streams, name, options.resample_hz, options.max_gap_s, bool(options.round_rate))
         recording.check_finite()
         notes = [note for file in self.files for note in file.notes] + self.notes("stated", "measured", "assumed")
-        notes += self.remarks + repair_notes(repairs)
-        if self.skipped:
-            notes.append(f"Ignored {listing(self.skipped, 8)}.")
+        notes += repair_notes(repairs) + self.remarks
         self._check(recording, streams, is_part=rows is not None)
         return replace(
             with_gravity_added(recording),
@@ -166,27 +179,50 @@ def repair_notes(repairs: Mapping[str, int]) -> list[str]:
     return [f"{name.capitalize()}: {n:,}." for name, n in repairs.items() if n and name not in usual]
 
 
-def _opened(files: list[File], options: ReadOptions, texts: TextColumns | None) -> list[SensorFile]:
-    opened, refusals = [], []
-    for file in files:
-        try:
-            if stated_for(file, options) != "ignore" and _has_content(file):
-                opened.append(SensorFile(file, options, texts))
-        except NoSignalError as error:
-            refusals.append(error)
-        except NoTableError:
-            if named_sensor(file.stem) in MAIN_SENSORS:
-                raise
-    if refusals and not opened:
-        raise refusals[0]
-    return opened
+@dataclass
+class _Found:
+    """The tables that give a signal. A workbook or JSON among the ``others`` gives way to its own tables."""
 
+    others: list[File]
+    options: ReadOptions
+    texts: TextColumns | None
+    opened: list[SensorFile] = field(default_factory=list)
+    used: set[str] = field(default_factory=set)  # the locations of the files that adapters read beside their own
 
-def _tables_or_none(file: File, options: ReadOptions) -> list[File]:
-    try:
-        return tables_in(file, options.encoding)
-    except NoTableError:
-        return []
+    def read(self, file: File, alone: bool = False, own_only: bool = False) -> None:
+        source = Source(file, self.options, self.others, self.used)
+        tables = tables_of(source, own_only)
+        parts = list(tables) if tables or own_only else source.parts()
+        if parts and parts != [file]:
+            self.others[:] = [*(other for other in self.others if other is not file), *parts]
+
+        def read_part(part: File) -> None:
+            if part not in tables:
+                return self.read(part, alone and len(parts) == 1)
+            found = SensorFile(part, tables[part], self.options, self.texts, alone and len(parts) == 1)
+            found.used_options.update(["adapters"] * source.by_own_adapter)
+            self.opened.append(found)
+            return self.others.remove(part)
+
+        if len(parts) == 1 and (alone or parts == [file]):
+            read_part(parts[0])
+        else:
+            self.each(parts, read_part)
+
+    def each(self, files: list[File], read: Callable[[File], None]) -> None:
+        """A file without a signal is passed over, unless it is named after a main sensor or nothing has one."""
+        errors: dict[File, HarlabError] = {}
+        for file in files:
+            try:
+                if self.options.stated_for(file) != "ignore" and _has_content(file):
+                    read(file)
+            except (NoSignalError, NoTableError) as error:
+                errors[file] = error
+        for file, refusal in errors.items():
+            is_main = named_sensor(file.stem) in MAIN_SENSORS and file.location not in self.used
+            is_empty = isinstance(refusal, NoSignalError)
+            if (is_empty and not self.opened) or (is_main and not is_empty):
+                raise refusal
 
 
 def _note(sensor: Sensor, verdict: Verdict) -> str:
@@ -210,14 +246,18 @@ def _has_samples(sensor: Sensor) -> bool:
 
 
 def _is_uncalibrated(sensor: Sensor) -> bool:
-    return not sensor.by_name and bool(_UNCALIBRATED.search(f"{sensor.unit} {words(sensor.file.stem)}"))
+    return not sensor.is_placed and bool(_UNCALIBRATED.search(f"{sensor.unit} {words(sensor.file.stem)}"))
 
 
 def _name_units(verdicts: dict[Sensor, Verdict]) -> None:
-    """Left-over words name a unit only if they are needed to tell two sensors of a kind apart."""
+    """Left-over words, or a format's own devices, name a unit only if they are needed to tell sensors apart."""
     if len({verdict.kind for verdict in verdicts.values()}) == len(verdicts):
         for sensor in verdicts:
-            sensor.unit = sensor.unit if sensor.by_name else ""
+            sensor.unit = sensor.unit if sensor.is_placed else ""
+    of_devices = [sensor for sensor in verdicts if sensor.table.worn and not sensor.is_placed]
+    if len({sensor.table.worn for sensor in of_devices}) > 1:
+        for sensor in of_devices:
+            sensor.unit = "_".join(filter(None, (sensor.table.worn, sensor.unit)))
     seen: dict[tuple[str, str], Sensor] = {}
     for sensor, verdict in verdicts.items():
         if (other := seen.setdefault((sensor.unit, verdict.kind), sensor)) is sensor:

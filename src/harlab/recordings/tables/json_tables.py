@@ -3,9 +3,9 @@
 import csv
 import io
 import json
+import re
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import closing
 from typing import Any
 
 from harlab.errors import HarlabError, require
@@ -17,25 +17,29 @@ from harlab.recordings.text import read_utf8
 MAX_BYTES = 256 << 20
 MAX_NESTING = 32
 _MAX_TABLES = 200
+_TOO_DEEP = f"is nested deeper than the limit of {MAX_NESTING} levels."
 _SENSOR_KEYS = ("sensor", "sensortype", "sensorname", "type", "name")
 _Table = tuple[str, list[Any], dict[str, Any]]  # its name, its records or rows, and the single values around it
 
 
-def json_tables(file: File, encoding: str | None) -> list[File]:
-    size = 0
-    with closing(file.blocks(1 << 24)) as blocks:
-        for block in blocks:
-            size += len(block)
-            require(size <= MAX_BYTES, f"{file.location} is above JSON's limit of 256 MiB. Split it, or export CSV.")
+def is_json(file: File) -> bool:
+    """By its name or its start. It is not if other text follows an object, which is then a table's preamble."""
+    if re.search(r"\.(jsonl?|ndjson)(\.gz)?$", file.name, re.IGNORECASE):
+        return True
+    head = file.read(1 << 14)
+    return bool(re.match(rb'\s*(\[\s*)?\{\s*"', head)) and not re.search(rb"\}[ \t\r]*\n\s*[^\s{}\[\],]", head)
+
+
+def json_tables(file: File, content: Any) -> list[File]:
     try:
-        found = list(_tables(_parsed(read_utf8(file, encoding)[0].decode(), file.location), "", {}, 0))
+        found = list(_tables(content, "", {}, 0))
         tables = [part for table in found for part in _by_sensor(*table)]
         require(
             len(tables) <= _MAX_TABLES, f"{file.location} holds more than {_MAX_TABLES} tables. Export one recording."
         )
         texts = [(name, _as_csv(rows, about, file)) for name, rows, about in tables]
     except RecursionError:
-        raise HarlabError(f"{file.location} is nested deeper than the limit of {MAX_NESTING} levels.") from None
+        raise HarlabError(f"{file.location} {_TOO_DEEP}") from None
     if not texts:
         raise NoTableError(f"{file.location} holds no list of samples. See docs/reading.md.")
     own_name = file.stem * (len(texts) == 1)  # either may say which sensor it is
@@ -49,8 +53,10 @@ def json_tables(file: File, encoding: str | None) -> list[File]:
     ]
 
 
-def _parsed(text: str, location: str) -> Any:
+def read_json(file: File, encoding: str | None) -> Any:
     """One value, or the list of several that follow each other. Numbers stay as they were written."""
+    require(len(file.read(MAX_BYTES + 1)) <= MAX_BYTES, f"{file.location} is above JSON's limit of 256 MiB. Split it.")
+    text = read_utf8(file, encoding)[0].decode()
     decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
     values: list[Any] = []
     position = 0
@@ -62,9 +68,9 @@ def _parsed(text: str, location: str) -> Any:
         try:
             value, position = decoder.raw_decode(text, position)
         except json.JSONDecodeError as error:
-            raise HarlabError(
-                f"{location}, line {error.lineno}: not valid JSON ({error.msg}). Mend that line."
-            ) from None
+            raise HarlabError(f"{file.location}, line {error.lineno}: not valid JSON ({error.msg}). Mend it.") from None
+        except RecursionError:
+            raise HarlabError(f"{file.location} {_TOO_DEEP}") from None
         values.append(value)
 
 

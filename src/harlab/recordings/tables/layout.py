@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from statistics import median_high
 
 from harlab.errors import HarlabError, require
@@ -48,10 +48,6 @@ class Layout:
     sample: list[list[str]]
     header: str = ""
     sample_lines: tuple[int, ...] = ()
-
-    def after(self, n_rows: int) -> "Layout":
-        """Without that many of its first rows."""
-        return replace(self, n_skipped=self.sample_lines[n_rows - 1], sample=self.sample[n_rows:])
 
 
 def is_number(cell: str) -> bool:
@@ -106,11 +102,6 @@ def find_layout(text: bytes, place: str, options: ReadOptions, score: HeaderScor
     written = lines[header].rstrip("\r") if header >= 0 else ""
     decimal = options.decimal or _decimal(sample)
     return Layout(separator, decimal, names, header + 1, first, preamble, sample, written, numbers)
-
-
-def stated_in(text: bytes) -> str:
-    """The start of a file, where any preamble is."""
-    return text[:4096].decode(errors="ignore")
 
 
 def _separator(lines: list[str]) -> str:

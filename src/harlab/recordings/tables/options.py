@@ -5,9 +5,13 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import PurePosixPath
 from zoneinfo import available_timezones
 
 from harlab.errors import HarlabError, check_choice, require
+from harlab.recordings.files import File
+from harlab.recordings.tables.words import words
 from harlab.signal.gravity import STANDARD_GRAVITY
 
 SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "days": 86400.0}
@@ -57,6 +61,8 @@ class ReadOptions:
     reverse_acc: bool | None = None
     timezone: str | None = None
     hold_sleep: bool | None = None
+    epoch: str | None = None
+    adapters: Sequence[str] | None = None
 
     def __post_init__(self) -> None:
         self.separator = {"tab": "\t", "\\t": "\t", "space": " "}.get(self.separator or "", self.separator)
@@ -73,6 +79,28 @@ class ReadOptions:
             require(getattr(self, zero) is None or scale, f"{zero} needs {zero.replace('zero', 'scale')} too.")
         if self.timezone is not None:
             check_choice("timezone", self.timezone, sorted(available_timezones()))
+        epoch_s(self.epoch)
+        if self.adapters is not None:
+            given = self.adapters if isinstance(self.adapters, list | tuple) else [self.adapters]
+            self.adapters = [f"{own.__module__}.{own.__name__}" if callable(own) else str(own) for own in given]
+
+    def keys_naming(self, file: File) -> list[str]:
+        """The keys of ``files`` that name a file, with or without its ending."""
+        own = {words(file.stem), words(PurePosixPath(file.name).name)}
+        return [key for key in self.files or {} if words(str(key)) in own]
+
+    def stated_for(self, file: File) -> str | None:
+        """What ``files`` says of a file."""
+        return next(((self.files or {})[key] for key in self.keys_naming(file)), None)
+
+
+def epoch_s(epoch: str | None) -> float:
+    """A year or a date, in seconds since 1970."""
+    text = str(epoch or 1970)
+    try:
+        return datetime.fromisoformat(f"{text}-01-01" if len(text) == 4 else text).replace(tzinfo=UTC).timestamp()
+    except ValueError:
+        raise HarlabError(f"epoch must be a year or a date, such as 2000 or 1989-12-31, not {epoch}.") from None
 
 
 @contextmanager

@@ -19,8 +19,8 @@ def read_recording(path: str | Path, **options: Any) -> Recording:
     """Read a device's export onto one clock, in m/s² and rad/s.
 
     Args:
-        path: A table (text, Parquet, a workbook or JSON), a logger's .cwa, .bin or .gt3x, or a folder or zip with
-            one file for each sensor.
+        path: A table (text, Parquet, a workbook or JSON), arrays (.npy, .npz, .mat, HDF5), a logger's .cwa, .bin or
+            .gt3x, or a folder or zip with one file for each sensor.
         options: Anything that the files leave open, such as ``rate_hz=50`` or ``acc_unit="g"``.
             docs/reading.md lists them.
 
@@ -30,7 +30,7 @@ def read_recording(path: str | Path, **options: Any) -> Recording:
     for name in options:
         check_choice("option", name, [field.name for field in fields(ReadOptions)])
     export = Export.of(list_files(path), str(path), ReadOptions(**options))
-    for doubt in export.notes("assumed"):
+    for doubt in export.notes("assumed") + export.idle:
         warn(f"{path}: {doubt}")
     return export.recording(str(path))[0]
 
@@ -40,7 +40,7 @@ def read_recordings(path: Path, **options: Any) -> list[Recording]:
     if not path.is_dir():
         return [read_recording(path, **options)]
     names = [file.name for file in list_files(path)]
-    tables = {name.split("/")[0] for name in names if may_hold_motion(name)}
+    tables = {name.split("/")[0] for name in names if may_hold_motion(name) or options.get("adapters")}
     zips = {name for name in names if name.lower().endswith(".zip") and name.split("/")[0] not in tables}
     if (len(tables) > 1 or not zips) and sum(map(is_loggers, names)) < 2:
         with suppress(SameSensorError):

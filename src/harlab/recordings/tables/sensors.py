@@ -1,5 +1,6 @@
 """One file as sensors: groups of axis columns, each with its times."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -15,10 +16,11 @@ from harlab.recordings.channels import AXES, Channel
 from harlab.recordings.files import File
 from harlab.recordings.tables import times
 from harlab.recordings.tables.clocks import Clock, Clocks
-from harlab.recordings.tables.columns import Meaning, find_column, interpret, is_time, named_sensor, words
+from harlab.recordings.tables.columns import Meaning, find_column, interpret, named_sensor, words
+from harlab.recordings.tables.frame_sheet import FrameSheet
 from harlab.recordings.tables.layout import NoSignalError, NoTableError
-from harlab.recordings.tables.opening import open_sheet
 from harlab.recordings.tables.options import SENSOR_OF_MEASURE, ReadOptions
+from harlab.recordings.tables.plain import PlainTable
 from harlab.recordings.tables.platforms import PLATFORM_NAMES
 from harlab.recordings.tables.sheet import Sheet, Types
 
@@ -37,7 +39,10 @@ class Sensor:
         kind: As far as it is known: a sensor type, ``gravity``, or ``None``.
         unit: The place on the body, or whatever else tells it from another of its kind.
         values: ``(axes, rows)``, with NaN where a row has no sample of it.
-        by_name: It has one of harlab's channel names, from the file or from the user.
+        by_name: It has one of harlab's channel names, from the file or from the user, which settles its kind.
+        is_placed: Such a name, or the user, gave it its unit.
+        is_guess: Its columns have no names.
+        hints: What else its file says that may name a unit of measure.
     """
 
     kind: str | None
@@ -47,7 +52,11 @@ class Sensor:
     columns: list[int]
     file: File
     sheet: Sheet
+    table: PlainTable
     unknown_measure: str | None = None
+    is_placed: bool = False
+    is_guess: bool = False
+    hints: str = ""
     values: np.ndarray = field(init=False)
     clock: Clock = field(init=False)
 
@@ -58,7 +67,7 @@ class Sensor:
     @property
     def custom(self) -> str | None:
         """The unit that its device writes, if the columns state none."""
-        return None if self.measure or self.unknown_measure else self.sheet.device.measures.get(self.kind or "")
+        return None if self.measure or self.unknown_measure else self.table.units.get(self.kind or "")
 
     def __str__(self) -> str:
         return listing(self.sheet.names[column] for column in self.columns)
@@ -73,39 +82,58 @@ class SensorFile:
         platforms: Each row's operating system, if a column names it.
         stated_hz: The rate that the user, the preamble or the file's name gives.
         notes: What was concluded.
-        unused: The columns that look like a sensor's, and belong to none.
+        unused: The names of the other columns.
+        used_options: The options that bear on it, but for those of a kind of sensor.
     """
 
     def __init__(
-        self, file: File, options: ReadOptions, text_columns: TextColumns | None = None, alone: bool = False
+        self, file: File, table: PlainTable, options: ReadOptions, text_columns: TextColumns | None, alone: bool
     ) -> None:
-        """If the file is ``alone``, any three axes may be its sensor, for gravity to confirm."""
-        self.file, self.options = file, options
-        self.sheet = sheet = open_sheet(file, options, self._header_score)
-        self._stated = self._stated_columns()
-        self._bare = self._unnamed_axes() if alone else {}
-        self.sensors = self._find_sensors(any_axes=False) or (self._find_sensors(any_axes=True) if alone else [])
-        if not self.sensors and sheet.device.refusal:
-            raise NoSignalError(f"{sheet.locate()}: {sheet.device.refusal}")
+        """If the table is ``alone``, any three axes may be its sensor, for gravity to confirm."""
+        self.file, self.table, self.options = file, table, options
+        self.sheet = sheet = table.cells if isinstance(table.cells, Sheet) else FrameSheet(file, table.cells)
+        self.used_options = set(sheet.used_options)
+        written, sheet.names = sheet.names, list(table.names or sheet.names)
+        require(
+            len(written) == len(sheet.names), f"{sheet.locate()}: {len(written)} columns have {len(sheet.names)} names."
+        )
+        self.columns_by_name = [words(name) for name in (*written, *sheet.names)]
+        self._stated, self._guessed = self._stated_columns(), {}
+        self.sensors = self._find_sensors(any_axes=False)
+        if alone and not self.sensors:
+            self._guessed = self._unnamed_columns()
+            self.sensors = self._find_sensors(any_axes=True)
         if not self.sensors:
             raise NoTableError(
                 f"{sheet.locate()}: no motion sensor among the columns {listing(sheet.names, 8)}. "
                 "Name them with `columns`, as in [time,acc_x,acc_y,acc_z]."
             )
-        self.stated_hz = options.rate_hz or times.stated_rate(sheet.preamble, file.stem)
+        self.stated_hz = options.rate_hz or table.rate_hz or times.stated_rate(sheet.preamble, file.stem)
         axes = [column for sensor in self.sensors for column in sensor.columns]
         free = [column for column in range(len(sheet.names)) if column not in self._stated and column not in axes]
-        marked = [column for column, meaning in self._stated.items() if meaning == "time"]
-        clocks = Clocks(sheet, options, self.stated_hz, free, marked or ([0] if 3 in self._bare else []))
-        wanted = {"source": _SOURCE_COLUMNS, "platform": PLATFORM_NAMES, **(text_columns or {})}
+        marked = [column for column, meaning in (self._stated | self._guessed).items() if meaning == "time"]
+        clocks = Clocks(sheet, table, options, self.stated_hz, free, marked)
+        wanted = {"source": _SOURCE_COLUMNS, "platform": PLATFORM_NAMES, "measure": ("unit", "units")}
+        wanted |= text_columns or {}
         texts = {key: column for key in wanted if (column := find_column(sheet.names, *wanted[key])) is not None}
         texts |= {meaning: column for column, meaning in self._stated.items() if meaning in wanted}
-        self._read({key: column for key, column in texts.items() if column not in axes + clocks.columns}, clocks)
+        texts = {key: column for key, column in texts.items() if column not in axes + clocks.columns}
+        self._read(texts, clocks)
         self.platforms = self.texts.pop("platform", None)
+        measures = self.texts.pop("measure", pl.Series(dtype=pl.String)).drop_nulls().unique().head(_MOST_SOURCES)
+        for sensor in self.sensors:
+            sensor.hints = "\n".join([sheet.preamble, *measures])
+        whole = self.sensors
         if (sources := self.texts.pop("source", None)) is not None:
-            self.sensors = [part for sensor in self.sensors for part in _by_row(sensor, sources)]
-        self.notes = [f"Read as {sheet.description}.", *clocks.notes]
-        self.unused = [sheet.names[c] for c in free if c not in clocks.columns and _looks_like_a_sensor(sheet.names[c])]
+            self.sensors = [part for sensor in whole for part in _by_row(sensor, sources)]
+        idle = ("measure", "source") if self.sensors == whole else ("measure",)
+        used = {*axes, *clocks.used, *(column for key, column in texts.items() if key not in idle)}
+        used |= {column for column, meaning in self._stated.items() if meaning == "ignore"}
+        self.unused = [name for column, name in enumerate(sheet.names) if name and column not in used]
+        self.used_options |= clocks.used_options
+        self.notes = [f"Read as {sheet.description}{f', from {table.device}' * bool(table.device)}.", *clocks.notes]
+        if self._guessed:
+            self.notes.append(f"The columns have no names, and were taken as {listing(self._guessed.values())}.")
 
     def _read(self, texts: dict[str, int], clocks: Clocks) -> None:
         sheet = self.sheet
@@ -130,25 +158,21 @@ class SensorFile:
         for sensor, clock in zip(self.sensors, assigned, strict=True):
             sensor.values, sensor.clock = spools[sensor].array().T, clock
 
-    def _unnamed_axes(self) -> dict[int, str]:
-        """Without a header, three columns of numbers, perhaps after the time, can only be x, y and z."""
-        sheet, n = self.sheet, len(self.sheet.names)
-        if sheet.has_header or self._stated or n not in (3, 4) or not all(map(sheet.holds_numbers, range(n - 3, n))):
+    def _unnamed_columns(self) -> dict[int, str]:
+        """Three numbers, perhaps after the time, can only be x, y and z. Three more are a gyroscope's, as a rule."""
+        found = {c: own[1] for c, name in enumerate(self.sheet.names) if (own := re.fullmatch(r"(.*)column_\d+", name))}
+        names = ["time"] * (len(found) % 3) + ["x", "y", "z"] + ["gyro x", "gyro y", "gyro z"] * (len(found) > 4)
+        if self._stated or len(found) not in (3, 4, 6, 7) or len(set(found.values())) > 1:
             return {}
-        return dict(zip(range(n - 3, n), "xyz", strict=True))
-
-    def _header_score(self, cells: list[str]) -> int:
-        stated = {words(name) for name in self.options.columns} if isinstance(self.options.columns, Mapping) else ()
-        return sum(
-            len(cell) < 100 and bool(interpret(cell).axis or is_time(cell) or words(cell) in stated) for cell in cells
-        )
+        guessed = dict(zip(found, names, strict=True))
+        return guessed if all(self.sheet.holds_numbers(c) for c in guessed if guessed[c] != "time") else {}
 
     def _stated_columns(self) -> dict[int, str]:
-        stated = self.options.columns or {}
-        names = self.sheet.names
+        """A mapping may name a column as the file does, or as its adapter does."""
+        stated, names = self.options.columns or {}, self.sheet.names
         if isinstance(stated, Mapping):
             by_words = {words(str(name)): meaning for name, meaning in stated.items()}
-            return {column: by_words[words(name)] for column, name in enumerate(names) if words(name) in by_words}
+            return {k % len(names): by_words[name] for k, name in enumerate(self.columns_by_name) if name in by_words}
         require(
             len(stated) == len(names),
             f"{self.sheet.locate()}: `columns` lists {len(stated)} names for {len(names)} columns.",
@@ -156,7 +180,7 @@ class SensorFile:
         return dict(enumerate(stated))
 
     def _meaning(self, column: int, any_axes: bool) -> Meaning | None:
-        meaning = interpret(self._bare.get(column, self.sheet.names[column]))
+        meaning = interpret(self._guessed.get(column, self.sheet.names[column]))
         if (stated := self._stated.get(column)) is None:
             explained = meaning.sensor or meaning.measure in SENSOR_OF_MEASURE or named_sensor(self.file.stem)
             return meaning if explained or any_axes or not meaning.rest else None
@@ -179,7 +203,9 @@ class SensorFile:
         for (named, unit, measure, canonical), alike in groups.items():
             for axes in alike:
                 strange = next(filter(None, map(unknown.get, axes.values())), None)
-                sensor = Sensor(named, unit, measure, canonical, list(axes.values()), self.file, self.sheet, strange)
+                columns = list(axes.values())
+                sensor = Sensor(named, unit, measure, canonical, columns, self.file, self.sheet, self.table, strange)
+                sensor.is_guess = columns[0] in self._guessed
                 self._complete(sensor, "w" in axes)
                 if set(axes) == set(order := AXES.get(sensor.kind or "", "xyz")):
                     sensors.append(sensor)
@@ -194,14 +220,18 @@ class SensorFile:
 
     def _complete(self, sensor: Sensor, has_w: bool) -> None:
         """Add what the user, the unit of measure, the file's name and the preamble say, in that order."""
-        by_user = stated_for(self.file, self.options) or (self.options.sensor if sensor.kind is None else None)
+        by_user = self.options.stated_for(self.file)
+        if not by_user and sensor.kind is None:
+            by_user = self.options.sensor
+            self.used_options.add("sensor")
+        sensor.is_placed = sensor.by_name or bool(by_user)
         by_measure = SENSOR_OF_MEASURE.get(sensor.measure or "")
         by_file = named_sensor(self.file.stem)
         if by_user and (by_user.rpartition("_")[2] in AXES or self.options.sensor == by_user):
             sensor.unit, sensor.kind, _ = Channel.parse(f"{by_user}_x")
             sensor.by_name = True
         elif by_user:
-            sensor.unit, sensor.by_name = by_user, True
+            sensor.unit = by_user
         if (sensor.kind or by_file) == "mag" and sensor.measure in ("g", "mg"):
             sensor.measure = {"g": "gauss", "mg": "mgauss"}[sensor.measure]
             by_measure = "mag"
@@ -220,18 +250,6 @@ class SensorFile:
             sensor.kind = "quat" if has_w else by_context if agrees else by_measure
             if sensor.kind == "quat" and not has_w:
                 sensor.kind = None if by_file is None else "quat"
-
-
-def _looks_like_a_sensor(name: str) -> bool:
-    meaning = interpret(name)
-    is_numbered = name[-1:].isdigit() and named_sensor(name.rstrip("0123456789"))  # as in gyro1
-    return bool(meaning.axis or is_numbered or (not meaning.sensor and meaning.measure in SENSOR_OF_MEASURE))
-
-
-def stated_for(file: File, options: ReadOptions) -> str | None:
-    """What the ``files`` option says of a file, which it may name with or without its ending."""
-    own = {words(file.stem), words(PurePosixPath(file.name).name)}
-    return next((meaning for name, meaning in (options.files or {}).items() if words(str(name)) in own), None)
 
 
 def _by_row(shared: Sensor, sources: pl.Series) -> list[Sensor]:

@@ -5,8 +5,6 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from harlab.recordings.tables.devices import UNKNOWN, Device
-
 Types = dict[int, type[pl.DataType]]
 Cells = dict[int, pl.Series]
 
@@ -16,19 +14,18 @@ class Sheet(ABC):
 
     Attributes:
         names: The column names. Without a header, they are ``column_1`` and so on.
-        local_clock: Whether times that count from 1970 are a wall clock already, and not UTC.
         preamble: The text above the header.
         description: How the file was read, for the user.
+        used_options: The options that bear on how it is read.
         remarks: What the user should be told even if they ask for no details.
     """
 
     place: str
     names: list[str]
     has_header = True
-    local_clock = False
     preamble = ""
     description: str
-    device: Device = UNKNOWN
+    used_options: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()
 
     @abstractmethod

@@ -10,16 +10,7 @@ import polars as pl
 
 from harlab.errors import HarlabError, collected_notes
 from harlab.recordings.files import File
-from harlab.recordings.tables.devices import identify
-from harlab.recordings.tables.layout import (
-    HeaderScore,
-    Layout,
-    NoSignalError,
-    NoTableError,
-    find_layout,
-    is_number,
-    stated_in,
-)
+from harlab.recordings.tables.layout import HeaderScore, Layout, NoTableError, find_layout, is_number
 from harlab.recordings.tables.options import ReadOptions
 from harlab.recordings.tables.sheet import Cells, Sheet, Types
 from harlab.recordings.text import utf8_blocks
@@ -31,22 +22,17 @@ _SEPARATOR_NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces
 
 
 class TextSheet(Sheet):
+    used_options = ("encoding", "separator", "decimal", "header_line")
+
     def __init__(self, file: File, options: ReadOptions, score: HeaderScore) -> None:
         self.place = file.location
         self._file, self._encoding = file, options.encoding
         self._texts = utf8_blocks(file, options.encoding)
         self._head, encoding = next(self._texts)
-        known = identify([], stated_in(self._head), [])[0]  # a preamble can refuse what is not even a table
-        if known.refusal:
-            raise NoSignalError(f"{self.place}: {known.refusal}")
-        layout = find_layout(self._head, self.place, options, score)
-        self.device, stated = identify(layout.names, layout.preamble, [] if layout.header_line else layout.sample[:4])
-        if n_rows := len(self.device.first_rows):
-            layout = replace(layout.after(n_rows), names=list(self.device.names), preamble=layout.preamble + stated)
-        self._layout = layout
+        self._layout = layout = find_layout(self._head, self.place, options, score)
         self._first_rows: list[int] = []  # of each block that has been read
-        self.names, self.preamble = layout.names, layout.preamble
-        self.has_header = bool(layout.header_line or n_rows)
+        self.names, self.preamble, self.sample = layout.names, layout.preamble, layout.sample
+        self.has_header = bool(layout.header_line)
         if not layout.sample:
             raise NoTableError(f"{self.locate()}: there is a header but no samples. Export it again.")
         separators = _SEPARATOR_NAMES.get(layout.separator, f"'{layout.separator}'")
@@ -55,13 +41,13 @@ class TextSheet(Sheet):
         self.description = f"{encoding}, {separators} between cells, decimal {mark}, {header}"
         if file.content is not None:
             self.description = "a table within the file"
-        if self.device.name:
-            self.description += f", from {self.device.name}"
+
+    def skip(self, n_rows: int) -> None:
+        """Take its first rows for part of the preamble."""
+        self._layout = replace(self._layout, n_skipped=self._layout.sample_lines[n_rows - 1])
 
     def holds_numbers(self, column: int) -> bool:
-        cells = [
-            row[column] for row in self._layout.sample if column < len(row) and row[column].lower() not in _MISSING
-        ]
+        cells = [row[column] for row in self.sample if column < len(row) and row[column].lower() not in _MISSING]
         return sum(map(is_number, cells)) >= len(cells) / 2
 
     def _blocks(self, texts: Iterator[bytes]) -> Iterator["_Block"]:

@@ -8,11 +8,13 @@ from harlab.errors import HarlabError, warn
 from harlab.recordings.rates import add_turns, steps_where
 from harlab.recordings.tables.columns import split_measure, squashed
 from harlab.recordings.tables.options import SECONDS, ReadOptions
+from harlab.recordings.tables.plain import PlainTable
 from harlab.recordings.tables.sheet import Sheet
 
+GUESSED = "the only unit that gives a plausible rate"
 _USUAL_HZ = (2.0, 2000.0)  # a factor of 1000, so just one of s, ms, µs and ns fits
 _LIKELY_HZ = (8, 1100)
-_EPOCH_S = (1.1e9, 2.5e9)  # 2004 to 2049
+EPOCH_S = (1.1e9, 2.5e9)  # 2004 to 2049
 _DEVICE_TICKS_HZ = (100, 1024, 10_000, 32_768, 10_000_000)
 _SPREADSHEET_DAYS = (36_000, 55_000)
 
@@ -35,20 +37,10 @@ def stated_rate(preamble: str, file_name: str) -> float | None:
     return None
 
 
-def to_seconds(
-    values: np.ndarray, sheet: Sheet, column: int, options: ReadOptions, rate_hz: float | None
-) -> tuple[str, int]:
-    """Converts in place. Gives how the unit was found, and how often the counter wrapped."""
-    name = sheet.names[column]
-    n_wraps = _unwrap(values)
-    scale, how = _unit(values, sheet, name, options, rate_hz)
-    values *= scale
-    return how, n_wraps
-
-
-def _unit(
-    values: np.ndarray, sheet: Sheet, name: str, options: ReadOptions, rate_hz: float | None
+def unit_of(
+    values: np.ndarray, name: str, sheet: Sheet, table: PlainTable, options: ReadOptions, rate_hz: float | None
 ) -> tuple[float, str]:
+    """The seconds in one unit of a time column, and how that was found."""
     stated = split_measure(name)[1] or split_measure(f"_ {name.replace('_', ' ').split(' ')[0]}")[1]
     if unit := options.time_unit or (stated if stated in SECONDS else None):
         return SECONDS[unit], f"in {unit}, as stated"
@@ -62,9 +54,9 @@ def _unit(
         )
     tick = float(np.median(steps[steps > 0]))
     step = tick * (steps != 0).mean()
-    tick_hz = sheet.device.tick_hz.get(squashed(name))
+    tick_hz = table.ticks_hz.get(squashed(name))
     if tick_hz and (not rate_hz or 0.1 < tick_hz / step / rate_hz < 10):
-        return 1 / tick_hz, f"in {sheet.device.name}'s ticks of 1/{tick_hz:,.0f} s"
+        return 1 / tick_hz, f"in {table.device}'s ticks of 1/{tick_hz:,.0f} s"
     if rate_hz and step == 1:
         return 1 / rate_hz, f"a count of samples at {rate_hz:g} Hz"
     units = {unit: SECONDS[unit] for unit in ("s", "ms", "us", "ns")}
@@ -72,7 +64,7 @@ def _unit(
     if _SPREADSHEET_DAYS[0] < origin < _SPREADSHEET_DAYS[1] and tick < 2e-5:
         return SECONDS["days"], "in days, as a spreadsheet counts them"
     for unit, size in units.items():
-        if _EPOCH_S[0] < origin * size < _EPOCH_S[1] and 0.5 <= 1 / (step * size) < 5000:
+        if EPOCH_S[0] < origin * size < EPOCH_S[1] and 0.5 <= 1 / (step * size) < 5000:
             return size, f"in {unit} since 1970"
     low, high = (rate_hz / 1.5, rate_hz * 1.5) if rate_hz else _USUAL_HZ
     for unit, size in units.items():
@@ -82,7 +74,7 @@ def _unit(
                     f"{sheet.locate()}: '{name}' was taken as {unit}, which gives an unusual "
                     f"{1 / (step * size):.4g} Hz. If it counts a device's ticks, set `rate_hz`."
                 )
-            return size, f"in {unit}, the only unit that gives a plausible rate"
+            return size, f"in {unit}, {GUESSED}"
     for ticks_hz in _DEVICE_TICKS_HZ:
         if rate_hz and abs(ticks_hz / step / rate_hz - 1) < 0.1:
             return 1 / ticks_hz, f"in ticks of 1/{ticks_hz:,} s, which give the stated rate"
@@ -92,7 +84,7 @@ def _unit(
     )
 
 
-def _unwrap(ticks: np.ndarray) -> int:
+def unwrap(ticks: np.ndarray) -> int:
     """A device's counter starts again when its bits are full. Adds those turns in place, and gives their number."""
     falls = steps_where(ticks, lambda steps: steps < 0)
     head = np.diff(ticks[:2000])

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from harlab.errors import HarlabError
+from harlab.errors import HarlabError, listing, require
+from harlab.recordings.tables.columns import measures_in
 from harlab.recordings.tables.counts import are_whole_numbers, calibrate, refuse_unknown_unit
-from harlab.recordings.tables.options import ACCELERATIONS, FIELDS, TURN_RATES, ReadOptions
+from harlab.recordings.tables.options import ACCELERATIONS, FIELDS, SENSOR_OF_MEASURE, TURN_RATES, ReadOptions
 from harlab.recordings.tables.sensors import Sensor
 from harlab.signal.gravity import STANDARD_GRAVITY
 
@@ -63,10 +64,31 @@ def settle(sensors: list[Sensor], options: ReadOptions) -> dict[Sensor, Verdict]
             verdicts[sensor] = Verdict("gravity", sizes[sensor].gravity_in, "its length is that of gravity")
         else:
             verdicts[sensor] = _acceleration(sensor, sizes[sensor], options, verdicts)
+        if sensor in sizes:
+            _check_doubts(sensor, verdicts[sensor])
         if sensor.unknown_measure and sensor in sizes:
             basis = f"{verdicts[sensor].basis}, but harlab does not know their '{sensor.unknown_measure}' as a unit"
             verdicts[sensor] = replace(verdicts[sensor], basis=basis, certainty="assumed")
     return {sensor: verdicts[sensor] for sensor in sensors}
+
+
+def _check_doubts(sensor: Sensor, verdict: Verdict) -> None:
+    """A guess stands only if nothing in the file speaks against it."""
+    quantity = SENSOR_OF_MEASURE.get(verdict.measure or "")
+    if verdict.certainty == "assumed":
+        mentioned = {own for own in measures_in(sensor.hints) if SENSOR_OF_MEASURE.get(own) == quantity}
+        require(
+            not mentioned or verdict.measure in mentioned,
+            f"{sensor.sheet.locate()}: {sensor} state no unit, but elsewhere the file mentions "
+            f"{listing(sorted(mentioned))}. Set `{quantity}_unit`.",
+        )
+    if sensor.is_guess and quantity == "gyro":  # a body turns to and fro, whereas gravity or a magnetic field stays
+        parts = [np.linalg.norm([v.mean(axis=1), v.std(axis=1)], axis=1) for _, v in _stretches(sensor)]
+        require(
+            np.mean([steady > max(0.3, varying) for steady, varying in parts]) < 0.5,
+            f"{sensor.sheet.locate()}: {sensor} have no names, and are too steady for a gyroscope's. "
+            "Name every column with `columns`, as in [time,acc_x,acc_y,acc_z,mag_x,mag_y,mag_z].",
+        )
 
 
 def _stretches(sensor: Sensor) -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -129,7 +151,8 @@ def _acceleration(sensor: Sensor, size: _Size, options: ReadOptions, settled: di
     seen = f"its steady part has the length {size.slow:.3g}"
     if sensor.kind is None and not (size.gravity_in and size.slow > 0.9 * size.length):
         raise HarlabError(
-            f"{place}: nothing says which sensor {sensor} come from. Set `sensor` to acc, linacc, gyro or mag."
+            f"{place}: nothing says which sensor {sensor} come from. Set `sensor` to acc, linacc, gyro or mag, "
+            "or name them in `columns`."
         )
     linear = _is_linear(sensor, size, stated, options)
     if not linear and size.gravity_in and stated in (None, size.gravity_in):
@@ -140,14 +163,14 @@ def _acceleration(sensor: Sensor, size: _Size, options: ReadOptions, settled: di
         raise HarlabError(
             f"{place}: {sensor} are marked {stated}, but {seen}, as gravity has in {size.gravity_in}. Set `acc_unit`."
         )
-    if not linear and size.gravity_in and stated and options.gravity is None and not sensor.by_name:
+    if not linear and size.gravity_in and stated and options.gravity is None and not sensor.is_placed:
         raise HarlabError(
             f"{place}: `acc_unit` says {stated}, but the samples have the size of gravity in {size.gravity_in}. "
             "Remove `acc_unit`, or confirm it by setting `gravity`."
         )
     if measure is None:
         refuse_unknown_unit(sensor)
-    if measure is None and sensor.by_name:
+    if measure is None and sensor.is_placed:
         basis = "no gravity shows its unit; if it is in g, or its gravity was removed, set `acc_unit` and `gravity`"
         return Verdict("linacc" if linear else "acc", "m/s2", basis, "assumed")
     if measure is None:
@@ -159,6 +182,8 @@ def _acceleration(sensor: Sensor, size: _Size, options: ReadOptions, settled: di
         return Verdict("linacc" if linear else "acc", measure, basis)
     if (in_g := size.slow * ACCELERATIONS[measure] / STANDARD_GRAVITY) < 0.4:
         return Verdict("linacc", measure, f"{basis}; it holds no gravity", "measured")
+    if sensor.is_placed:
+        return Verdict("acc", measure, basis)
     raise HarlabError(
         f"{place}: cannot tell whether {sensor} include gravity: the steady part is {in_g:.2f} g. "
         "Set `gravity` and `acc_unit`."
@@ -175,7 +200,7 @@ def _is_linear(sensor: Sensor, size: _Size, stated: str | None, options: ReadOpt
 
 
 def _device_basis(sensor: Sensor) -> str:
-    return f"the unit that {sensor.sheet.device.name} writes"
+    return f"the unit that {sensor.table.device} writes"
 
 
 def _by_convention(sensor: Sensor, settled: dict[Sensor, Verdict]) -> tuple[str | None, str]:
@@ -207,7 +232,7 @@ def _turn_rate(
             return Verdict("gyro", measure, "the name suggests it")
     refuse_unknown_unit(sensor)
     peak = max(np.quantile(abs(values), 0.998, method="lower") for _, values in _stretches(sensor))
-    convention = sensor.sheet.device.measures.get("gyro")
+    convention = sensor.table.units.get("gyro")
     if convention and (convention != "rad/s" or peak <= _FASTEST_RAD_S):
         return Verdict("gyro", convention, _device_basis(sensor))
     if peak > _FASTEST_RAD_S and are_whole_numbers(sensor):

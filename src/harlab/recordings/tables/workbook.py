@@ -14,6 +14,11 @@ MAX_BYTES = 1 << 30  # unpacked
 MAX_CELLS = 50_000_000  # up to a sheet's last row and column: its reader gives memory to the empty ones too
 
 
+def is_workbook(file: File) -> bool:
+    """Some programs give a workbook's name to text."""
+    return bool(re.search(r"\.xls[xm]?$", file.name, re.IGNORECASE)) and file.read(2) in (b"PK", b"\xd0\xcf")
+
+
 def workbook_tables(file: File) -> list[File]:
     import fastexcel
 
@@ -21,8 +26,6 @@ def workbook_tables(file: File) -> list[File]:
     content = file.read()
     if content.startswith(b"PK"):
         _check_size(file, content)
-    elif not content.startswith(b"\xd0\xcf"):
-        return [file]  # some programs give this name to text
     tables = []
     with foreign_errors(file, "workbook"):
         book = fastexcel.read_excel(content)

@@ -1,4 +1,4 @@
-"""Parquet files."""
+"""Tables whose columns have types: a Parquet file, or a frame that an adapter made."""
 
 import io
 from collections.abc import Iterator
@@ -14,14 +14,13 @@ from harlab.recordings.tables.sheet import Cells, Sheet, Types
 _ROWS = 1 << 21
 
 
-class ParquetSheet(Sheet):
-    description = "Parquet"
-
-    def __init__(self, file: File) -> None:
-        self.place = file.location
-        self._file = file
-        with foreign_errors(self._file, "Parquet table of numbers"):
-            self._table = pl.scan_parquet(io.BytesIO(file.read()))
+class FrameSheet(Sheet):
+    def __init__(self, file: File, frame: pl.DataFrame | None = None, preamble: str = "") -> None:
+        """Without a ``frame``, the file is Parquet."""
+        self.place, self.preamble, self._file = file.location, preamble, file
+        self.description = "Parquet" if frame is None else "a table"
+        with foreign_errors(file, "table of numbers"):
+            self._table = pl.scan_parquet(io.BytesIO(file.read())) if frame is None else frame.lazy()
             self._schema = self._table.collect_schema()
             self._n_rows = self._table.select(pl.len()).collect().item()
         self.names = self._schema.names()
@@ -41,6 +40,6 @@ class ParquetSheet(Sheet):
             return pl.nth(column).cast(types[column]).alias(str(column))
 
         for first in range(0, self._n_rows, _ROWS):
-            with foreign_errors(self._file, "Parquet table of numbers"):
+            with foreign_errors(self._file, "table of numbers"):
                 table = self._table.slice(first, _ROWS).select(map(converted, types)).collect()
             yield dict(zip(types, table, strict=True)), len(table) / self._n_rows
