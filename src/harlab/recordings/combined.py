@@ -16,6 +16,7 @@ from harlab.errors import check_choice, listing, require, unknown
 from harlab.recordings.channels import Channel
 from harlab.recordings.conform import conform
 from harlab.recordings.files import File
+from harlab.recordings.given import PYTHON
 from harlab.recordings.reader import Reader, cached_dataset, pooled
 from harlab.recordings.recording import Dataset, Interval, Recording
 
@@ -59,7 +60,11 @@ class Combined(Reader):
         if "reader" in own:
             node["_target_"] = own.pop("reader")
         else:
-            choices = {path.stem: path for path in (config_folder() / "data").glob("*.yaml") if path.stem != COMBINED}
+            choices = {
+                path.stem: path
+                for path in (config_folder() / "data").glob("*.yaml")
+                if path.stem not in (COMBINED, PYTHON)
+            }
             check_choice("source in data.sources", name, sorted(choices))
             node = cast(dict[str, Any], OmegaConf.to_container(OmegaConf.load(choices[name]), resolve=True))
         known = {setting.name for setting in fields(locate(node["_target_"]))}

@@ -66,7 +66,7 @@ class Reader(ABC):
         return cached_dataset(cache, key, lambda: self.read(root))
 
     def read(self, root: Path) -> Dataset:
-        """Parse the source, and keep the channels that every recording has, at one rate."""
+        """Parse the source, and bring its recordings into line."""
         with collected_notes() as notes:
             recordings = pooled(self.parse(list_files(root)))
         require(
@@ -74,18 +74,23 @@ class Reader(ABC):
             f"Found no recordings in {root}. data.root should hold {self.layout}. "
             "If it holds something else, say what: data=table for your own recordings, or a public dataset's name.",
         )
-        for recording in recordings:
-            recording.check_finite()
-        shared, dropped = _shared_channels(recordings)
-        if dropped:
-            lacking = [r.name for r in recordings if not suppliable(r.channel_names).keys() >= set(dropped)]
-            notes.append(f"Left out {listing(dropped, 6)}, which are missing from {listing(lacking, 3)}.")
-        rates = [recording.rate_hz for recording in recordings]
-        rate_hz = float(self.resample_hz or median_low(rates))
-        require(0 < rate_hz <= 100 * min(rates), f"Cannot resample {min(rates):g} Hz to {rate_hz:g} Hz.")
-        if max(rates) > 1.001 * min(rates):
-            notes.append(f"Resampled recordings of {min(rates):g} to {max(rates):g} Hz to {rate_hz:g} Hz.")
-        return Dataset.of(pooled(conform(recording, shared, rate_hz) for recording in recordings), notes)
+        return in_line(recordings, self.resample_hz, notes)
+
+
+def in_line(recordings: list[Recording], resample_hz: float | None, notes: list[str]) -> Dataset:
+    """With the channels that every recording has, at one rate. ``notes`` gains what that took."""
+    for recording in recordings:
+        recording.check_finite()
+    shared, dropped = _shared_channels(recordings)
+    if dropped:
+        lacking = [r.name for r in recordings if not suppliable(r.channel_names).keys() >= set(dropped)]
+        notes.append(f"Left out {listing(dropped, 6)}, which are missing from {listing(lacking, 3)}.")
+    rates = [recording.rate_hz for recording in recordings]
+    rate_hz = float(resample_hz or median_low(rates))
+    require(0 < rate_hz <= 100 * min(rates), f"Cannot resample {min(rates):g} Hz to {rate_hz:g} Hz.")
+    if max(rates) > 1.001 * min(rates):
+        notes.append(f"Resampled recordings of {min(rates):g} to {max(rates):g} Hz to {rate_hz:g} Hz.")
+    return Dataset.of(pooled(conform(recording, shared, rate_hz) for recording in recordings), notes)
 
 
 def pooled(recordings: Iterable[Recording]) -> list[Recording]:

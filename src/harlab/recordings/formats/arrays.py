@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from os.path import commonprefix
+from difflib import SequenceMatcher
 
 import numpy as np
 import polars as pl
@@ -17,6 +17,7 @@ from harlab.recordings.tables.plain import PlainTable
 
 Arrays = Mapping[str, np.ndarray | None]  # by path, with "/" between groups; None for what is no plain array
 
+_TELLING = re.compile("unit|platform|start", re.IGNORECASE)
 _RATE = re.compile(r"(fs|sr|srate|sfreq|hz|(sampl(e|ing))?(rate|freq(uency)?))(hz)?")
 
 
@@ -50,7 +51,7 @@ def array_tables(file: File, kind: str, arrays: Arrays) -> Iterator[PlainTable]:
             f"{path} {plain[path].shape if path in plain else '(objects, which are not loaded)'}" for path in left
         )
         raise NoTableError(f"{file.location} has no array of samples by channels. It has: {listing(shapes, 8)}.")
-    preamble = "\n".join(f"{path}: {value}" for path, value in singles.items())
+    preamble = "\n".join(f"{path}: {value}" for path, value in singles.items() if _TELLING.search(_leaf(path)))
     for part, columns, stated in found:
         frame = pl.DataFrame([column.alias(str(k)) for k, column in enumerate(columns)])
         yield PlainTable(
@@ -108,7 +109,7 @@ def _columns(
     if width == 3 and named_sensor(name):
         names = [f"{name} {axis}" for axis in "xyz"]
     elif lists:
-        taken.add(nearest := max(lists, key=lambda key: len(commonprefix([key, path]))))
+        taken.add(nearest := max(lists, key=lambda key: SequenceMatcher(None, key, path).ratio()))
         names = [own.strip() for own in series[nearest].tolist()]
     else:
         names = [f"{name}_column_{k + 1}".lstrip("_") for k in range(width)]

@@ -1,4 +1,4 @@
-"""Movesense's JSON, from its logbook or a subscription: packets of samples, stamped in ms with their first one's time."""
+"""Movesense's JSON, from its logbook or a subscription: packets of samples, each with the time of its first."""
 
 from collections.abc import Iterator
 

@@ -33,6 +33,7 @@ class Clock:
         offsets: ``(from, offset)``: from that time on, the wall clock reads the time plus the offset. It is empty if
             the file has no wall clock.
         is_utc: Whether the seconds are UTC's since 1970.
+        unit_s: What the time column counts in, if it counts from a zero of its own.
         how: What its column was found to hold.
         notes: What was concluded about its wall clock. The ``doubts`` are warnings too.
     """
@@ -41,6 +42,7 @@ class Clock:
     offsets: list[tuple[float, float]] = field(default_factory=list)
     is_utc: bool = False
     repairs: Counter[str] = field(default_factory=Counter)
+    unit_s: float = 1.0
     how: str = ""
     notes: Sequence[str] = ()
     doubts: Sequence[str] = ()
@@ -193,7 +195,8 @@ class Clocks:
         scale, how = times.unit_of(seconds, name, self.sheet, self.table, self.options, self.stated_hz)
         self.used_options |= {"time_unit", "epoch"} | (set() if "as stated" in how else {"rate_hz"})
         seconds *= scale
-        return replace(self._of_numbers(seconds, name, "in days" in how, n_wraps), how=f"'{name}', {how}")
+        clock = self._of_numbers(seconds, name, "in days" in how, n_wraps)
+        return replace(clock, how=f"'{name}', {how}", unit_s=1.0 if clock.offsets else scale)
 
     def _of_numbers(self, seconds: np.ndarray, name: str, in_days: bool, n_wraps: int) -> Clock:
         if epoch := self.options.epoch or self.table.epoch:

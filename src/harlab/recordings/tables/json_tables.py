@@ -142,6 +142,8 @@ def _flattened(record: dict[str, Any], prefix: str, depth: int, lists: bool = Fa
             yield prefix + key, value
         elif len(value) == 3 and all(map(_is_single, value)):
             yield from ((f"{prefix}{key}.{axis}", item) for axis, item in zip("xyz", value, strict=True))
+        else:
+            yield prefix + key, None  # an empty column, so that it is named as unused
 
 
 def _as_csv(rows: list[Any], about: dict[str, Any], file: File) -> bytes:

@@ -1,10 +1,6 @@
-"""Which files may hold tables, and the tables within a workbook or JSON."""
+"""Which files may hold a signal, by their names."""
 
 import re
-
-from harlab.recordings.files import File
-from harlab.recordings.tables.json_tables import is_json, json_tables, read_json
-from harlab.recordings.tables.workbook import is_workbook, workbook_tables
 
 _LOGGERS = "cwa|bin|gt3x|agd"
 # In a folder, the first group that gives a signal is read. Files of the later ones are taken for copies or notes.
@@ -21,10 +17,3 @@ def is_loggers(name: str) -> bool:
 
 def may_hold_motion(name: str) -> bool:
     return has_ending(name, "|".join(ENDINGS))
-
-
-def tables_in(file: File, encoding: str | None) -> list[File]:
-    """Each table of a workbook or of JSON as a CSV file in memory, named after it. Any other file is its own."""
-    if is_workbook(file):
-        return workbook_tables(file)
-    return json_tables(file, read_json(file, encoding)) if is_json(file) else [file]
