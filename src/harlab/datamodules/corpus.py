@@ -52,7 +52,7 @@ class Corpus:
         self.cache = cache
         self._selection = selection
         self._everything = self.segmenter.cut(self.dataset, channel_names)
-        self.segments = self._everything.within(selection.bouts(self._everything.bouts))
+        self.segments = self._everything.within(selection.bouts(self._everything.bouts, dataset.notes))
         require(len(self.segments), segmenter.shortfall(self.segments.longest_unbroken_s()))
         self.fingerprint = digest(dataset.fingerprint, self.segments.bouts.select("recording", "first").rows())
         self.classes: list[str] = self.segments.table["label"].unique(maintain_order=True).to_list()

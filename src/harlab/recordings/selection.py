@@ -15,10 +15,6 @@ from harlab.recordings.conform import with_channels
 from harlab.recordings.labelling import BETWEEN_LABELS, relabelled, unlabelled_share
 from harlab.recordings.recording import BACKGROUND, UNKNOWN, Dataset
 
-_NO_LABELS = (
-    "No recording has a label. Add a recordings.csv with the columns file, subject and label, or a label column in "
-    "each file."
-)
 Names = Sequence[str | int] | str | int | None
 
 
@@ -63,7 +59,7 @@ class Selection:
         """
         background, unknown = self._meant(dataset)
         labels = _labels(dataset)
-        require(labels, _NO_LABELS)
+        require(labels, _no_labels(dataset.notes))
         kept = {*_choose("activity", self.activities, labels), *background, *unknown, BACKGROUND}
         notes = []
         if others := [label for label in labels if label not in kept]:
@@ -107,7 +103,7 @@ class Selection:
     def of(self, dataset: Dataset) -> Dataset:
         """The chosen recordings, with only the chosen channels and the chosen activities' intervals."""
         dataset, names = self.channels(dataset)
-        bouts = self.bouts(bout_table(dataset))
+        bouts = self.bouts(bout_table(dataset), dataset.notes)
         labels = set(bouts["label"])
         recordings = (dataset.recordings[source] for source in bouts["source"].unique(maintain_order=True))
         chosen = [
@@ -116,10 +112,10 @@ class Selection:
         ]
         return Dataset(chosen, digest(dataset.fingerprint, names, bouts["bout"].to_list()), dataset.notes)
 
-    def bouts(self, table: pl.DataFrame) -> pl.DataFrame:
-        """The chosen rows of a table of bouts."""
+    def bouts(self, table: pl.DataFrame, notes: Sequence[str] = ()) -> pl.DataFrame:
+        """The chosen rows of a table of bouts. The reader's ``notes`` may explain why it has no label."""
         chosen = table.filter(pl.col("label").is_not_null() & self.matches(table))
-        require(table["label"].is_not_null().any(), _NO_LABELS)
+        require(table["label"].is_not_null().any(), _no_labels(notes))
         require(len(chosen), "No labelled recording matches the selection. Widen data.subjects or data.activities.")
         return chosen
 
@@ -165,6 +161,14 @@ def bout_table(dataset: Dataset) -> pl.DataFrame:
 
 def metadata_columns(table: pl.DataFrame) -> list[str]:
     return [column for column in table.columns if column not in RESERVED_COLUMNS]
+
+
+def _no_labels(notes: Sequence[str]) -> str:
+    message = (
+        "No recording has a label. Add a recordings.csv with the columns file, subject and label, a label column in "
+        "each file, or a file of labels beside each (docs/annotations.md)."
+    )
+    return "\n- ".join([message, *notes[:10]])
 
 
 def _labels(dataset: Dataset) -> list[str]:

@@ -15,6 +15,8 @@ from harlab.recordings.labels.choices import Choices
 from harlab.recordings.labels.formats import holds_labels, read_marks
 from harlab.recordings.labels.marks import Mark
 from harlab.recordings.tables.columns import words
+from harlab.recordings.tables.device_files import Export
+from harlab.recordings.tables.opening import may_hold_motion
 
 _GENERIC = re.compile(r"label(s|led)?|annotations?|annot|events?|model")
 
@@ -121,12 +123,19 @@ class LabelFiles:
         named = {path for owner, _, _ in owned for path in owner}
         return owned + [own for own in nameless if not own[0] & named]
 
-    def beside(self, files: Sequence[File]) -> list[Mark] | None:
-        """The marks of the recording that these files make, or ``None`` if no file of labels is its own."""
+    def beside(self, files: Sequence[File], export: Export) -> list[Mark] | None:
+        """The marks of the recording that these files make, or ``None`` if no file of labels is its own.
+
+        Failing a file, a table within the recording's own JSON or workbook may have them.
+        """
         paths = {_path(file.location) for file in files}
         found = [(owner, file, marks) for owner, file, marks in self._owned if owner and owner <= paths]
         self._taken |= {(file.location, owner) for owner, file, _ in found}
-        return self._together([(file, marks) for _, file, marks in found], files) if found else None
+        if found:
+            return self._together([(file, marks) for _, file, marks in found], files)
+        within = [part for part in export.unread if part.content and holds_labels(part, None)]
+        export.unread = [file for file in export.unread if file not in within]
+        return self._together([(part, read_marks(part, self.choices)) for part in within], files) if within else None
 
     def named(self, label_files: Sequence[File], files: Sequence[File]) -> list[Mark]:
         """From files that the manifest names. Of one that covers several recordings, only this one's rows count."""
@@ -134,6 +143,9 @@ class LabelFiles:
         for file in label_files:
             by_rows = self._by_rows(file, _path(file.location).parents[-1])
             own = [mark for owner, marks in by_rows.items() if owner & paths for mark in marks]
+            named = [name for mark in self._marks(file) for name in mark.about if may_hold_motion(name)]
+            if named and not own and len(by_rows) == 1:
+                warn(f"{file.name} is about {_path(named[0]).name}, but the manifest gives it to {files[0].name}.")
             found.append((file, own if own or len(by_rows) > 1 else self._marks(file)))
         return self._together(found, files)
 
@@ -157,7 +169,7 @@ class LabelFiles:
         if unused := [file.name for location, file in self.files.items() if location not in self._used]:
             warn(
                 f"Did not use the labels in {listing(unused, 6)}. To use such a file, name it after a recording that "
-                "has no other labels, or name it in the column `labels` of recordings.csv."
+                "has no other labels, or name it in the column 'labels' of recordings.csv."
             )
         for owner, file, marks in self._owned if self._taken else ():
             if (

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -65,7 +65,8 @@ def paired(marks: Sequence[Mark]) -> list[Mark]:
 
 def _with_edges_from_labels(marks: Sequence[Mark]) -> Sequence[Mark]:
     """Notes with one time each may say ``walk start`` and ``walk stop``, or a bare ``stop``."""
-    if any(mark.kind or mark.start is None or mark.end is not None or mark.duration is not None for mark in marks):
+    are_notes = all(not mark.kind and mark.start is not None and mark.end is mark.duration is None for mark in marks)
+    if not are_notes or len(marks) < 2:
         return marks
     edges = []
     for mark in marks:
@@ -126,19 +127,30 @@ def first_overlap(spans: Sequence[Span]) -> tuple[Span, Span] | None:
     return None
 
 
+def _tier_setting(tiers: dict[str, list[Span]]) -> str:
+    """With the fullest tier, and all that go with it."""
+    chosen: list[str] = []
+    for tier in sorted(tiers, key=lambda tier: -sum(span.end_s - span.start_s for span in tiers[tier])):
+        if not chosen or not first_overlap([span for name in (*chosen, tier) for span in tiers[name]]):
+            chosen.append(tier)
+    value = chosen[0] if len(chosen) == 1 else f"[{','.join(chosen)}]"
+    return f"data.tier={value}" if value.isidentifier() else f"'data.tier={value}'"
+
+
 def one_at_a_time(spans: Sequence[Span], name: str) -> list[Span]:
     """In order. Where neighbours share a frame of the video, the later one gets it."""
     if overlap := first_overlap(spans):
         earlier, later = (span.mark for span in overlap)
-        tiers = Counter(span.mark.tier for span in spans)
+        tiers = grouped(spans, lambda span: span.mark.tier)
         require(
             earlier.tier == later.tier,
             f"{later.place}: the labels of {name} have several values of tier, which overlap: {listing(tiers)}. "
-            f"Choose with data.tier, as in data.tier={tiers.most_common(1)[0][0]}.",
+            f"Choose with data.tier, as in {_tier_setting(tiers)}.",
         )
         raise HarlabError(
             f"{later.place}: this overlaps the row on {earlier.place.rpartition(', ')[2]}, which labels the same "
-            f"time of {name}. Give each moment one label, with start_s and end_s."
+            f"time of {name}. Give each moment one label, with start_s and end_s. If a column tells the rows apart, "
+            "name it tier or annotator."
         )
     ordered = sorted(spans, key=lambda span: span[:2])
     starts = [*(span.start_s for span in ordered[1:]), math.inf]

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC
+from itertools import pairwise
 
 import numpy as np
 from dateutil import parser
@@ -104,12 +105,12 @@ class Diary:
         name, *others = readings
         first, spans = marks[0], readings[name]
         if name == "elapsed" and "clock" in others and self._differ(spans, rival := readings["clock"]):
-            if _as_times_of_day(marks) and all(span.end_s - span.start_s < 1 for span in spans):
+            if _as_times_of_day(marks) and all(end_s - start_s < 1 for start_s, end_s in _stated(spans)):
                 warn("Read the labels' 11.10 as the time of day 11:10. As seconds, no interval would hold a second.")
                 return rival
             is_plain = not _as_times_of_day(marks) and not self._is_on_twelve_hours(marks, rival)
             require(
-                not is_plain and not self._is_sparse(spans),
+                not (is_plain or self._is_sparse(spans) or (_in_order(rival) and not _in_order(spans))),
                 f"{first.place}: '{first.start}' can be read {READINGS['elapsed']}, or {READINGS['clock']}, with two "
                 "parts being hours and minutes. Set `label_times` to elapsed or clock.",
             )
@@ -148,7 +149,7 @@ class Diary:
         return sum(start_s >= self.recording.end_s or end_s <= 0 for start_s, end_s, _ in spans)
 
     def _covered_s(self, spans: list[Span]) -> float:
-        return float(np.diff(np.clip([span[:2] for span in spans], 0, self.recording.end_s)).sum())
+        return float(np.diff(np.clip(_stated(spans), 0, self.recording.end_s)).sum())
 
     def _is_sparse(self, spans: list[Span]) -> bool:
         end_s = self.recording.end_s
@@ -192,11 +193,7 @@ class Diary:
             return start + lengths[0]
         slack_s = {1e-3: 0.01, 1 / self.recording.rate_hz: 0.1, 1: 1, 60: 30, 3600: min(1800, (end - start) / 2)}
         agrees = (abs(own * unit - (end - start)) <= slack_s[unit] for own in lengths for unit in slack_s)
-        require(
-            not lengths or end <= start or any(agrees),
-            f"{mark.place}: the start ({mark.start}), the duration ({mark.duration}) and the end ({mark.end}) "
-            "disagree. Remove the column that is none of these. If it is a video's offset, name it label_offset_s.",
-        )
+        require(not lengths or end <= start or any(agrees), mark.disagreement)
         return end
 
     def _of_number(self, number: float, reading: str) -> float:
@@ -218,7 +215,7 @@ class Diary:
         time = _TIME.fullmatch(cell)
         if time and reading != "clock" and not (reading == "column" and self.recording.clock):
             return _seconds(time, reading == "hours")
-        dated = re.search(r"\d[-/. ]\w+[-/. ]\d", cell)
+        dated = re.search(r"\d[-/. ]\w+[-/. ]\d", cell) and re.search(r"\d{4}|:", cell)
         require(time or dated, f"{mark.place}: {key} '{cell}' is not a number or a time. Write it as 12.5.")
         require(
             self.recording.has_dates if dated else self.recording.clock,
@@ -273,6 +270,18 @@ class Diary:
             f"{mark.place}: '{cell}' may be day first or month first. Set `day_first` to true or false.",
         )
         return min(moments, key=self._outside)
+
+
+def _stated(spans: Sequence[Span]) -> list[tuple[float, float]]:
+    """Their edges. Rows that have only starts reach from each to the next."""
+    starts = sorted(span.start_s for span in spans)
+    if len(spans) > 1 and all(span.end_s == math.inf for span in spans) and starts[0] < starts[-1]:
+        return list(pairwise(starts))
+    return [(span.start_s, span.end_s) for span in spans]
+
+
+def _in_order(spans: Sequence[Span]) -> bool:
+    return all(earlier.start_s <= later.start_s for earlier, later in pairwise(spans))
 
 
 def _seconds(time: re.Match[str], hours_first: bool) -> float:

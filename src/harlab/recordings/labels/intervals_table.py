@@ -1,7 +1,7 @@
 """The one reading of a table of labels, whether a manifest or a tool's export: what each column is, and its marks."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
@@ -33,12 +33,21 @@ _UNITS = {
     "ms|msec|millis|milliseconds": 1e-3,
     "min|mins|minutes": 60.0,
 }
+_ROUNDING_S = 0.15  # of three times with one decimal each
 _MOMENTS = ("secondselapsed", "time", "times", "timesec", "timestamp", "datetime", "t", "seconds")
-_KINDS = {"start": START, "begin": START, "stop": STOP, "end": STOP, "point": POINT, "state": "", "": ""}
-_LOOKS_LIKE = {
-    "start": r"\b(start|begin|onset)",
-    "end": r"\b(end(ed|ing|s|time)?|stop\w*)\b|^endms|^dur(?!ing)|^length(?! [cm]?m$)",
+_KINDS = {
+    **dict.fromkeys(("start", "begin", "on", "onset", "started"), START),
+    **dict.fromkeys(("stop", "end", "off", "offset", "stopped", "ended"), STOP),
+    **{"point": POINT, "state": "", "": ""},
 }
+_LOOKS_LIKE = {
+    "start": r"\b(start|begin|onset)|^(t ?[01]|[tx] ?min|in|first|anfang|von|d[eé]but|in[ií][cz]io)( s| time)?$",
+    "end": r"\b(end(e|ed|ing|s|time)?|stop\w*)\b|^endms|^dur(?!ing)|^length(?! [cm]?m$)"
+    r"|^(t ?[12]|[tx] ?max|out|last|bis|fi[nm]e?)( s| time)?$",
+}
+_SHIFT = re.compile(r"offset|\bsync|\blag\b|shift s\b|time shift|video (delay|lead|shift)|^delay( s)?$")
+_OTHER_SHIFT = re.compile(r"\b(utc|tz|zone|timezone|[cm]?m|deg|[xyz]|quality)\b")
+_LABEL_LIKE = re.compile(r"\b(sub)?(labels?|activity|class|behaviou?r|annotations?|posture|marker|event)\d*\b")
 
 
 @lru_cache(4096)
@@ -107,7 +116,10 @@ class IntervalsTable:
         for (edge, (is_offset, _), unit_s), column in sorted(edges):
             if edge not in columns and not (is_offset and not any(own[0] == "start" for own, _ in edges)):
                 columns[edge], self.units_s[edge] = column, unit_s
-        if not {"end", "duration"} & set(columns) or "start" not in columns:
+        has_moments = "start" in columns or any(map(grid.holds_times, self.named(_MOMENTS)))
+        files = [grid.cells(column) for column in self.named(ALIASES["file"])[:1]]
+        has_pairs = not files or len(set(files[0])) < len(files[0])
+        if has_moments and has_pairs and not ("start" in columns and {"end", "duration"} & set(columns)):
             kinds = {c: {_KINDS.get(cell.casefold()) for cell in grid.cells(c)} for c in self.others}
             for column in [c for c, own in kinds.items() if None not in own and {START, STOP} <= own][:1]:
                 columns["kind"] = column
@@ -121,19 +133,17 @@ class IntervalsTable:
         """Stop at a column that would change the reading if it had a role. Name a rival of the label's."""
         grid, columns = self.grid, self.columns
         timed = {grid.names[c]: c for c in self.others if grid.holds_times(c)}
-        lacking = [
-            edge for edge in _LOOKS_LIKE if edge not in columns and (edge == "start" or "duration" not in columns)
-        ]
-        doubtful = [name for name in timed if any(re.search(_LOOKS_LIKE[edge], words(name)) for edge in lacking)]
-        if "start" not in columns:  # a length alone says nothing of when
-            doubtful = [name for name in doubtful if not re.match("dur|length", words(name))]
         require(
-            not doubtful or "kind" in columns,
+            not (doubtful := self._unread_edges(timed)) or "kind" in columns,
             f"{grid.place()}: {listing(doubtful)} look like an interval. "
             "Give it in seconds as start_s and end_s, or rename them if they are metadata.",
         )
-        for name, column in timed.items():
-            is_shift = re.search(r"offset|\bsync|shift s\b|time shift", words(name))
+        if "end" in columns and squashed(grid.names[columns["end"]]).startswith("offset"):
+            self._check_offset_as_end()
+        for name, column in (
+            timed.items() if {"start", "end", "labels"} & set(columns) or "label" not in columns else ()
+        ):
+            is_shift = _SHIFT.search(words(name)) and not _OTHER_SHIFT.search(words(name))
             require(
                 not (is_shift and any(grid.times(column))) or choices.options.label_offset_s is not None,
                 f"{grid.place()}: '{name}' looks like an offset between the labels and the signal. Give the seconds "
@@ -141,8 +151,33 @@ class IntervalsTable:
                 "If there are none to add, set that to 0.",
             )
         if "label" in columns and not choices.options.label_column:
-            rivals = self.named([*ALIASES["label"], *LIKELY_LABELS])
-            warn_of_rivals(grid.names[columns["label"]], [grid.names[column] for column in rivals])
+            warn_of_rivals(grid.names[columns["label"]], like_labels(grid.names[column] for column in self.others))
+
+    def _unread_edges(self, timed: dict[str, int]) -> list[str]:
+        """The columns of times that look like a start or an end, where the table lacks one."""
+        grid, columns = self.grid, self.columns
+        starts, ends = ([name for name in timed if re.search(own, words(name))] for own in _LOOKS_LIKE.values())
+        if "start" in columns:
+            return [] if {"end", "duration"} & set(columns) else ends
+        if "end" in columns:
+            return starts
+        numbers = [name for name, column in timed.items() if not any(":" in cell for cell in grid.cells(column))]
+        if "duration" in columns:
+            return [name for name in numbers if name in starts or squashed(name) in _MOMENTS]
+        # A date such as session_start describes the file, and a length alone says nothing of when.
+        pair = [name for name in numbers if name in (*starts, *ends)]
+        if len(pair) > 1 and set(pair) & set(starts) and set(pair) & set(ends):
+            return pair
+        return [name for name in timed if re.match(r"(start|begin|end|stop)( |ms|$)", words(name))]
+
+    def _check_offset_as_end(self) -> None:
+        """An offset is the end that goes with an onset, but also what a video is ahead by."""
+        start, end = (self.grid.names[self.columns[edge]] for edge in ("start", "end"))
+        if "duration" not in self.columns and "onset" not in squashed(start):
+            warn(f"Took '{end}' for the end of each label. If it is a video's offset, name it label_offset_s.")
+        for mark in self.marks() if "duration" in self.columns else ():
+            if isinstance(mark.start, float) and isinstance(mark.end, float) and isinstance(mark.duration, float):
+                require(abs(mark.start + mark.duration - mark.end) <= _ROUNDING_S, mark.disagreement)
 
     def texts(self, role: str) -> list[str]:
         return self.grid.cells(self.columns[role]) if role in self.columns else [""] * len(self.grid.rows)
@@ -167,6 +202,12 @@ class IntervalsTable:
     def warn_of_others(self) -> None:
         if names := [self.grid.names[column] or f"column {column + 1}" for column in self.others]:
             warn(f"Did not use {listing(names, 30)} in the files of labels.")
+
+
+def like_labels(names: Iterable[str]) -> list[str]:
+    """The columns whose names suggest labels."""
+    known = (*ALIASES["label"], *LIKELY_LABELS)
+    return [name for name in names if squashed(name) in known or _LABEL_LIKE.search(words(name))]
 
 
 def warn_of_rivals(label: str, rivals: Sequence[str]) -> None:

@@ -100,6 +100,8 @@ class Labeller:
                 f"The labels of {recording.name} are of the subjects {listing(subjects)}. "
                 f"In recordings.csv, name the one who wore the device in place of '{subject}'.",
             )
+        elif subjects and subjects[0].casefold() != subject.casefold():
+            warn(f"Did not use the subject {subjects[0]} that a file of labels names. recordings.csv says who is who.")
         if any(mark.end is not None and not mark.label for mark in marks):
             warn("Left out the annotations that have no text.")
         tracks = self.spans(marks, diary)

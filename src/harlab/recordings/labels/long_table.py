@@ -11,7 +11,7 @@ from harlab.errors import HarlabError, listing, require, warn
 from harlab.recordings.labels.bouts import held, one_at_a_time, paired
 from harlab.recordings.labels.choices import Choices
 from harlab.recordings.labels.diary import elapsed_s
-from harlab.recordings.labels.intervals_table import ALIASES, LIKELY_LABELS, warn_of_rivals
+from harlab.recordings.labels.intervals_table import ALIASES, like_labels, warn_of_rivals
 from harlab.recordings.labels.labeller import Labeller, intervals_of
 from harlab.recordings.labels.marks import Mark, Span
 from harlab.recordings.labels.spellings import Spellings, label_in
@@ -28,6 +28,8 @@ _DIVIDERS = {
     "placement": ("placement", "position"),
 }
 _LABELS = (*ALIASES["label"], "annotation", "behavior", "behaviour")
+_FILLERS = ["0", "-1", "-", "none", "None", "null"]  # what loggers write between two presses of a button
+_MARKER_ROWS, _MARKER_SHARE = 10, 0.05
 
 
 def label_column(choices: Choices) -> dict[str, tuple[str, ...]]:
@@ -44,12 +46,10 @@ def warn_of_label_columns(export: Export, choices: Choices) -> None:
     stated = export.options.columns
     for file in export.files:
         names = file.sheet.names
-        candidates = [
-            name for name in names if squashed(name) in (*_LABELS, *LIKELY_LABELS, "marker", "event", "labels")
-        ]
+        candidates = like_labels(names)
         is_chosen = choices.among("label_column", names) or (stated and "label" in _meanings(stated))
         if "label" not in file.texts and candidates:
-            warn(f"Did not use the column {listing(candidates)} of the recordings.")
+            warn(f"Took no labels from the recordings' column {listing(candidates)}. See data.label_column.")
         elif candidates and not is_chosen and (used := find_column(names, *_LABELS)) is not None:
             warn_of_rivals(names[used], [name for name in candidates if name != names[used]])
 
@@ -137,6 +137,12 @@ def _intervals(
     named = runs.with_columns(start_s=times_s[edges[:-1]]).filter(pl.col("value") != "")
     if named["len"].max() == 1 and 2 * len(named) <= len(times_s) + 1:
         return _from_markers(named.select("value", "start_s").rows(), table.sheet.place, recording)
+    marked = named.filter(~pl.col("value").is_in(_FILLERS))
+    if len(marked) and (marked["len"] <= _MARKER_ROWS).all() and marked["len"].sum() < _MARKER_SHARE * len(times_s):
+        warn(
+            "The labels stand on single rows or a few, and were taken to last no longer. If each marks a beginning, "
+            "keep it on one row and leave the other cells empty."
+        )
     margin_s = 0.5 / recording.rate_hz
     starts = np.append(times_s[edges[:-1]] - margin_s, np.inf)
     return [

@@ -68,9 +68,11 @@ def read_manifest(file: File, choices: Choices) -> list[Row]:
         if isinstance(offset_s, str):
             raise HarlabError(f"{mark.place}: label_offset_s must be a number of seconds, not {offset_s}.")
         cell, label_file = mark.label, values.get("labels", "")
-        if LABEL_FILE.search(cell) and not label_file:
-            cell, label_file = "", cell
-        require(not (cell and label_file), f"{mark.place}: there is a label and a file of labels. Keep one.")
+        if columns.get("labels") == columns.get("label"):  # one column, with classes and files of labels
+            cell, label_file = ("", cell) if LABEL_FILE.search(cell) else (cell, "")
+        elif cell and label_file:
+            warn(f"Where the manifest has a label, its {grid.names[columns['labels']]} was not read.")
+            label_file = ""
         require(
             cell or label_file or "label" not in columns or not mark.is_timed or mark.kind == STOP,
             f"{mark.place}: the label cell is empty. Fill it in, write NA, or remove the row.",
@@ -91,7 +93,9 @@ def read_manifest(file: File, choices: Choices) -> list[Row]:
 def _lack(table: IntervalsTable, mark: Mark, file: str) -> str:
     beside = f"put a file of labels beside {file}"
     if "label" not in table.columns:
-        return f"{table.grid.place()}: add the column label, give {file} such a column, or {beside}."
+        others = [table.grid.names[column] for column in table.others]
+        choice = f" If it is among {listing(others)}, set data.label_column." * bool(others)
+        return f"{table.grid.place()}: add the column label, give {file} such a column, or {beside}.{choice}"
     return (
         "" if "start" in table.columns else f"{mark.place}: the label cell is empty. Fill it in, write NA, or {beside}."
     )
@@ -107,6 +111,8 @@ def _table(file: File, choices: Choices) -> IntervalsTable:
     for column in table.named(_LABEL_FILES):
         if any(LABEL_FILE.search(cell) or "*" in cell for cell in grid.cells(column)):
             table.columns.setdefault("labels", column)
+    if any(map(LABEL_FILE.search, table.texts("label"))):
+        table.columns.setdefault("labels", table.columns["label"])
     files = table.texts("file")
     if len(set(files)) < len(files) and not {"start", "end"} & set(table.columns):
         table.take_moments_as_starts()

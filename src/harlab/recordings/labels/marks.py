@@ -44,6 +44,14 @@ class Mark:
     def is_timed(self) -> bool:
         return (self.start, self.end, self.duration) != (None, None, None)
 
+    @property
+    def disagreement(self) -> str:
+        """The message for when its start and duration do not give its end."""
+        return (
+            f"{self.place}: the start ({self.start}), the duration ({self.duration}) and the end ({self.end}) "
+            "disagree. Remove the column that is none of these. If it is a video's offset, name it label_offset_s."
+        )
+
 
 class Span(NamedTuple):
     """A mark in seconds from its recording's first sample. An open end is infinite."""

@@ -6,7 +6,12 @@ from unicodedata import normalize
 from harlab.errors import require, warn
 
 _NO_LABEL = ("", "na", "n/a", "#n/a", "nan", "<na>")
-_STRUCTURE = re.compile(r"""\[\s*["'{].*\]|\{\s*["'].*\}""", re.DOTALL)
+_STRUCTURE = re.compile(r"""\[\s*(["'{\[].*|[-\d.,\s]*)\]|\{\s*(["'].*)?\}""", re.DOTALL)
+_FILE = re.compile(
+    r".+\.(eaf|labels|jsonl?|[ct]sv|txt|xlsx?|ods|xml|ya?ml|textgrid|boris|aup3?|srt|vtt|mat|np[yz]|zip"
+    r"|mp[34]|m4[av]|mov|avi|mkv|wav)",
+    re.IGNORECASE,
+)
 
 
 def label_in(cell: str, place: str) -> str:
@@ -15,6 +20,11 @@ def label_in(cell: str, place: str) -> str:
         not _STRUCTURE.fullmatch(cell),
         f"{place}: the label {cell[:40]} is a list or a record, not a name. "
         "Write one name, or choose another column with data.label_column.",
+    )
+    require(
+        not _FILE.fullmatch(cell),
+        f"{place}: the label {cell} is a file's name. Write a class here, or name a file of labels in the manifest's "
+        "column 'labels'. docs/annotations.md has the formats.",
     )
     return "" if cell.casefold() in _NO_LABEL else cell
 

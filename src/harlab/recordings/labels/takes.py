@@ -71,10 +71,10 @@ class Takes:
         recording, origin_s = export.recording(name.replace("\\", "/"))
         diary = Diary(replace(recording, signal=pool.keep(recording.signal)), export.clock, origin_s, options.day_first)
         warn_of_label_columns(export, self.labeller.choices)
-        recordings = self._from_rows(rows, diary) if has_labels else self._from_files(listed, export, diary)
+        recordings = list(self._from_rows(rows, diary) if has_labels else self._from_files(listed, export, diary))
         gyros = {str(sensor): verdict for sensor, verdict in export.verdicts.items() if verdict.kind == "gyro"}
         return _Take(
-            list(recordings),
+            recordings,
             [
                 *export.notes("measured", "assumed"),
                 *export.remarks,
@@ -101,7 +101,7 @@ class Takes:
         parts = {(row.mark.subject, row.mark.start, row.mark.end, row.mark.duration): row.mark for row in rows}
         windows = self.labeller.parts([replace(mark, tier="", annotator="") for mark in parts.values()], diary)
         in_file = own_intervals(export, diary.recording, diary.origin_s, self.labeller, _offset_s(first, rows))
-        beside = None if in_file is not None or listed.label_files else self.label_files.beside(listed.files)
+        beside = None if in_file is not None or listed.label_files else self.label_files.beside(listed.files, export)
         if in_file is None and beside is None and not listed.label_files:
             require(not first.if_unlabelled, first.if_unlabelled)
             warn(f"{first.mark.place} has no label and no times, so {first.file} is taken to have no bout.")

@@ -53,9 +53,10 @@ def by_subject(files: list[File], root: str, options: ReadOptions, labeller: Lab
         top = file.name.partition("/")[0] if "/" in file.name else file.stem
         tops[top] += label_files.without_labels(open_archive(file))
     subjects, named, has_labels = Spellings(), [], {}
+    unread: list[str] = []
     with progress("Reading", len(tops)) as advance:
         for top, everything in tops.items():
-            for name, own, export in _exports(top, everything, options, long_columns(labeller.choices)):
+            for name, own, export in _exports(top, everything, options, long_columns(labeller.choices), unread):
                 texts = export.files[0].texts
                 named += [] if "subject" in texts else [top]
                 warn_of_label_columns(export, labeller.choices)
@@ -66,7 +67,7 @@ def by_subject(files: list[File], root: str, options: ReadOptions, labeller: Lab
                     continue
                 recording, origin_s = export.recording(name)
                 intervals = own_intervals(export, recording, origin_s, labeller)
-                marks = label_files.beside(own) if intervals is None else None
+                marks = label_files.beside(own, export) if intervals is None else None
                 recording = replace(recording, subject=subjects.first(top), intervals=intervals or [])
                 if marks is not None:
                     diary = Diary(recording, export.clock, origin_s, options.day_first)
@@ -74,10 +75,11 @@ def by_subject(files: list[File], root: str, options: ReadOptions, labeller: Lab
                 has_labels[name] = intervals is not None or marks is not None
                 yield from _told(export, iter([recording]))
             advance(1)
-    require(
-        named or any(has_labels.values()),
-        f"{root} has no recordings.csv. Add one with the columns file, subject and label.",
-    )
+    if unread and not has_labels:
+        raise HarlabError(f"{root} has no recordings.csv, and no recording that can be read. {unread[0]}")
+    require(has_labels, f"{root} has no recordings.csv. Add one with the columns file, subject and label.")
+    for problem in unread:
+        warn(problem)
     if label_files.files and not any(has_labels.values()):
         raise HarlabError(
             f"Cannot tell which recordings the labels in {listing((f.name for f in label_files.files.values()), 4)} "
@@ -91,18 +93,21 @@ def by_subject(files: list[File], root: str, options: ReadOptions, labeller: Lab
 
 
 def _exports(
-    top: str, files: list[File], options: ReadOptions, texts: TextColumns
+    top: str, files: list[File], options: ReadOptions, texts: TextColumns, unread: list[str]
 ) -> Iterator[tuple[str, list[File], Export]]:
-    """A subject's files are the sensors of one recording or, if two hold the same sensor, a recording each."""
+    """A subject's files are the sensors of one recording or, if two hold the same sensor, a recording each.
+
+    ``unread`` gains a note for what holds no signal.
+    """
     try:
         yield top, files, Export.of(files, top, options, texts)
     except SameSensorError:
         if len(files) == 1:
             raise
         for file in files:
-            yield from _exports(file.name, [file], options, texts)
+            yield from _exports(file.name, [file], options, texts, unread)
     except NoTableError as error:
-        warn(f"Left out {top}: {error}")
+        unread.append(f"Left out {top}: {error}")
 
 
 def _told(export: Export, recordings: Iterator[Recording]) -> Iterator[Recording]:

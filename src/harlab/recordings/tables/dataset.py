@@ -70,7 +70,7 @@ class Table(Reader, ReadOptions, LabelOptions):
         manifest, files = self._manifest(files)
         if manifest:
             yield from _from_manifest(manifest, files, options, labeller)
-        elif len(files) == 1:
+        elif len(files) == 1 and not files[0].name.lower().endswith(".zip"):
             yield from from_long_table(files[0], options, labeller)
         else:
             yield from by_subject(_outside_runs(files), str(self.root), options, labeller)
@@ -85,7 +85,7 @@ def _from_manifest(manifest: File, files: list[File], options: ReadOptions, labe
         own.files = label_files.without_labels(own.files)
     yield from Takes(options, labeller, label_files).read(listed)
     label_files.warn_of_unused()
-    if unused := [file.name for file in others if may_matter(file) and file.location not in label_files.files]:
+    if unused := [file.name for file in others if file.location not in label_files.files]:
         warn(f"Did not use {listing(unused, 6)}, which the manifest does not list.")
 
 

@@ -43,7 +43,7 @@ class Export:
 
     Attributes:
         idle: The note on options that changed nothing, if there are any.
-        unused: The notes on the columns and files that were passed over.
+        unread, unused_sensors: The files and the sensors that were passed over.
     """
 
     files: list[SensorFile]
@@ -51,7 +51,8 @@ class Export:
     options: ReadOptions
     reverses_acc: bool
     idle: list[str]
-    unused: list[str]
+    unread: list[File]
+    unused_sensors: list[Sensor]
 
     @classmethod
     def of(cls, files: list[File], place: str, options: ReadOptions, texts: TextColumns | None = None) -> "Export":
@@ -90,14 +91,15 @@ class Export:
         named = names_ios("\n".join(file.sheet.preamble for file in files), set().union(*metadata.values()))
         idle = unused_options(options, files, others, {verdict.kind for verdict in verdicts.values()})
         unread = [file for file in others if file not in metadata]
-        unused = list(unused_parts(files, unread, [sensor for sensor in sensors if sensor not in usable]))
-        return cls(files, verdicts, options, next((ios for ios in stated if ios is not None), named), idle, unused)
+        is_ios = next((ios for ios in stated if ios is not None), named)
+        return cls(files, verdicts, options, is_ios, idle, unread, [own for own in sensors if own not in usable])
 
     @property
     def remarks(self) -> list[str]:
         """What the user should be told even if they ask for no details."""
         remarks = [remark for file in self.files for remark in (*file.table.notes, *file.sheet.remarks)]
-        return [*remarks, *[_REVERSED] * self.reverses_acc, *self.idle, *self.unused]
+        unused = unused_parts(self.files, self.unread, self.unused_sensors)
+        return [*remarks, *[_REVERSED] * self.reverses_acc, *self.idle, *unused]
 
     @property
     def clock(self) -> Clock:

@@ -109,11 +109,14 @@ def _separator(lines: list[str]) -> str:
         return stated[1]
     body = [line for line in lines if line.strip(" \t\r,;") and not _COMMENT.match(line)]
     body = body[len(body) // 2 :][-50:] or lines[:1]
+    between_commas = median_high(sum(map(is_number, split_line(line, ","))) for line in body)
     for separator in "\t;|, ":
         rows = [split_line(line, separator) for line in body]
         cells = [cell for row in rows for cell in row]
         if median_high(map(len, rows)) < 2:
             continue
+        if separator in ";|" and between_commas >= 3 and median_high(sum(map(is_number, row)) for row in rows) < 2:
+            continue  # within a cell of text, as in the label "walking;MET 3.5"
         if separator != "," and sum(cell.endswith(",") for cell in cells) > len(cells) / 3:
             continue  # padding after commas
         if separator == "," and sum(bool(re.fullmatch(r"\d+ +-?\d+", cell)) for cell in cells) > len(cells) / 3:

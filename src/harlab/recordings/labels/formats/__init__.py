@@ -11,6 +11,7 @@ from harlab.recordings.files import File
 from harlab.recordings.labels.choices import Choices
 from harlab.recordings.labels.formats import audacity, boris, edge_impulse, elan, elan_tables, label_studio, plain
 from harlab.recordings.labels.marks import MODEL_LABELLED, Mark
+from harlab.recordings.tables.json_tables import MAX_BYTES
 from harlab.recordings.tables.workbook import workbook_tables
 from harlab.recordings.text import read_utf8
 
@@ -22,10 +23,11 @@ class Format(NamedTuple):
     marks: Callable[[str, str, Choices], list[Mark]]
 
 
+_LABEL_STUDIO = Format(label_studio.recognises_json, label_studio.json_marks)
 FORMATS = [
     Format(elan.recognises, elan.marks),
     Format(edge_impulse.recognises, edge_impulse.marks),
-    Format(label_studio.recognises_json, label_studio.json_marks),
+    _LABEL_STUDIO,
     Format(label_studio.recognises_csv, label_studio.csv_marks),
     Format(boris.recognises, boris.marks),
     Format(elan_tables.recognises_headed, elan_tables.headed_marks),
@@ -83,4 +85,6 @@ def _format(file: File, encoding: str | None) -> Format | None:
         with suppress(HarlabError):
             if own.recognises(lines or text):
                 return own
-    return None
+    # A task of Label Studio may hold its whole signal before the first of its regions.
+    is_task = is_cut and text.lstrip().startswith(("[", "{")) and b'"timeserieslabels"' in file.read(MAX_BYTES)
+    return _LABEL_STUDIO if is_task else None

@@ -85,4 +85,8 @@ def bare_marks(text: str, location: str, choices: Choices) -> list[Mark]:
     if table is None:
         raise HarlabError(f"{location} begins as a table of ELAN, but a later row has no start and end. Mend that row.")
     are_whole = all(cell.isdecimal() for edge in ("start", "end") for cell in table.texts(edge))
-    return table.marks(readings=("elapsed", "milliseconds") if are_whole else ("elapsed",))
+    if not are_whole:
+        return table.marks(readings=("elapsed",))
+    # ELAN's seconds have a decimal point, but a spreadsheet drops it.
+    lengths = [int(end) - int(start) for start, end in zip(table.texts("start"), table.texts("end"), strict=True)]
+    return table.marks(readings=("milliseconds", "elapsed") if max(lengths) >= 1000 else ("elapsed", "milliseconds"))
