@@ -121,6 +121,7 @@ EXPORTS = {
     "structured_labels.labels": json.dumps({"structuredLabels": {"s1.csv": INDICES}}),
     "info.labels": json.dumps({"files": [{"path": "s1.csv", "label": {"type": "multi-label", "labels": INDICES}}]}),
     "s1_events.tsv": "onset\tduration\ttrial_type\n10\t30\twalk\n45\t0\tclap\n50\t30\tsit\n",
+    "signal_first.json": json.dumps([{"data": {}, "samples": [0] * 5000} | task("s1.csv", BOUTS)]),
     "s1_notes.csv": "time,note\n10,walk start\n40,walk stop\n50,sit\n80,end\n",
 }
 
@@ -151,6 +152,20 @@ def test_sensor_loggers_notes_follow_the_signals_clock(read):
         "s1/Activity.csv": f"time,seconds_elapsed,confidence,activity\n{stamps[0]},3,high,stationary\n",
     }
     assert bouts(read(files | manifest("note", "x") | {"recordings.csv": "file,subject\ns1,anna\n"})) == HELD
+
+
+def test_sensor_loggers_notes_within_its_json(read):
+    rows = [("TotalAcceleration", t, dict(zip("xyz", acc, strict=True))) for t, *acc in zip(TIMES, *ACC, strict=True)]
+    rows += [("Annotation", start_s, {"text": label}) for start_s, _, label in BOUTS]
+    text = json.dumps([{"sensor": sensor, "seconds_elapsed": t} | cells for sensor, t, cells in rows])
+    dataset = read({"s1.csv": None, "a.json": text, "b.json": text})
+    assert bouts(dataset) == HELD
+    assert not says(dataset, "Ignored")
+
+
+def test_label_studios_choice_labels_a_whole_recording(read):
+    dataset = read({"p.csv": "annotation_id,annotator,choice,csv,id,lead_time\n1,1,walk,/upload/s1.csv,1,9\n"})
+    assert dataset.recordings[0].label == "walk"
 
 
 def test_label_studio_counts_as_the_time_column_does(read):
@@ -271,6 +286,11 @@ def test_new_or_edited_labels_are_read_again(read, tmp_path):
         (manifest("start,end,label", "10,40,walk") | {"s1.txt": TRACK}, BOUTS[:1], "Did not use the labels in s1.txt"),
         (manifest("label", "x.txt") | {"x.txt": TRACK}, BOUTS, ""),
         (manifest("label", QUOTED), BOUTS, ""),
+        (manifest("time,label,event", "10,walk,on", "40,walk,off"), BOUTS[:1], ""),
+        (manifest("start,offset,label", "10,40,walk"), BOUTS[:1], "Took 'offset' for the end"),
+        (manifest("start,end,label,label2", "10,40,walk,b"), BOUTS[:1], "Passed over label2"),
+        (manifest("start,end,label", "10,40,walk") | {"s1.TextGrid": "x"}, BOUTS[:1], "Did not use s1.TextGrid"),
+        (manifest("labels", "p.json") | {"p.json": json.dumps([task("s2.csv", BOUTS)])}, BOUTS, "is about s2.csv"),
         (manifest("start,end,labels", "20,60,x.txt") | {"x.txt": TRACK}, [(20, 40, "walk"), (50, 60, "sit")], ""),
         (manifest("start,end,label", "10,40,walk") | {"s1.csv": signal(TIMES + 5)}, BOUTS[:1], "label_times=column"),
         (manifest("start,end,label", "510,540,walk") | {"s1.csv": signal(TIMES + 500)}, BOUTS[:1], "time column"),
@@ -290,6 +310,16 @@ def test_a_manifests_rows_have_their_plain_meaning(read, files, expected, note):
         (manifest("start_frame,end,label", "250,40,walk"), "start_frame look like an interval"),
         (manifest("tier,start,end,label", "legs,10,40,walk", "hands,20,30,phone"), r"legs, hands.*data\.tier"),
         (manifest("label", '"[""walk"", ""talk""]"'), "a list"),
+        (manifest("label", '"[1, 2]"'), "a list"),
+        (manifest("label", "video.mp4"), "a file's name"),
+        (manifest("start,duration,offset,label", "10,30,13,walk"), "disagree"),
+        (manifest("t0,end,label", "10,40,walk"), "t0 look like"),
+        (manifest("tmin,tmax,label", "10,40,walk"), "tmin, tmax look like"),
+        (manifest("time,duration,label", "10,30,walk"), "time look like"),
+        (manifest("start,end,name", "10,40,walk"), r"among name, set data\.label_column"),
+        (manifest("tier,start,end,label", "a,0,9,x", "b,9,15,y", "c,2,4,z"), r"'data\.tier=\[a,b\]'"),
+        ({"s1.txt": "1O\t40\twalk\n50\t80\tsit\n85\t90\tsit\n"}, "s1.txt, line 1"),
+        ({"p.json": json.dumps([task("s1.csv", [(10, np.nan, "walk")])])}, "'nan' is not a number"),
         (manifest("label", "lost.eaf"), "'lost.eaf' does not exist"),
         (manifest("time,label,status", "10,walk,STOP", "20,walk,START"), "no START"),
         (manifest("start,end,label", "1709640010,1709640040,walk"), "54 years apart"),
@@ -302,6 +332,43 @@ def test_what_would_change_the_reading_stops_it(read, files, message):
         read(files)
 
 
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("session_start,session_end", "2024-03-05 12:00,2024-03-05 12:30"),
+        ("utc_offset,sensor_offset_cm,sync", "1,4,2"),
+        ("annotation_file", "elsewhere/s1.eaf"),
+        ("time,duration", "14:30,100"),
+        ("age,first", "31,1"),
+    ],
+)
+def test_what_describes_a_whole_file_stays_metadata(read, header, cells):
+    (recording,) = read(manifest(f"label,{header}", f"stop,{cells}")).recordings
+    assert (recording.label, recording.intervals) == ("stop", ())
+
+
+def test_where_no_label_was_found_the_error_says_what_went_unused(read):
+    with pytest.raises(HarlabError, match=r"(?s)No recording has a label.*Did not use s1\.TextGrid"):
+        Selection().of(read({"s1.TextGrid": "x"}))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_same_bouts_in_any_order_and_any_layout_read_the_same(read, seed):
+    random = np.random.default_rng(seed)
+    edges = (np.sort(random.choice(990, 8, replace=False)) / 10).reshape(-1, 2).tolist()
+    expected = [(a, b, str(random.choice(["walk", "läuft", "sit; slowly"]))) for a, b in edges]
+    rows = [expected[index] for index in random.permutation(4)]
+    events = [f"{time},{label},{kind}" for a, b, label in rows for time, kind in ((b, "STOP"), (a, "START"))]
+    for files in (
+        manifest("time,label,status", *events),
+        manifest("onset,duration,label", *(f"{a},{b - a:.1f},{label}" for a, b, label in rows)),
+        {"s1.txt": "".join(f"{a}\t{b}\t{label}\r\n".replace(".", ",") for a, b, label in rows).encode("utf-16")},
+        {"s1.eaf": eaf({'TIER_ID="a"': rows})},
+        {"p.json": json.dumps([task("s1.csv", rows)])},
+    ):
+        assert bouts(read(files)) == expected
+
+
 def test_diaries_on_a_twelve_hour_clock_and_with_points(read):
     start = datetime(2024, 3, 5, 11)
     times = [str(start + timedelta(seconds=k, microseconds=1)) for k in range(10800)]
@@ -312,7 +379,20 @@ def test_diaries_on_a_twelve_hour_clock_and_with_points(read):
     with pytest.raises(HarlabError, match=r"data\.label_times"):
         read(long | manifest("start,end,label", "12:40,12:50,walk", "1:10,1:30,sit"))
     assert bouts(read(long | manifest("start,end,label", "11.1,11.20,walk"))) == [(600, 1200, "walk")]
+    assert bouts(read(long | manifest("start,label", "11.10,walk", "11.30,sit")))[0] == (600, 1800, "walk")
+    with pytest.raises(HarlabError, match=r"data\.label_times"):
+        read(long | manifest("start,label", "12:40,walk", "1:10,sit"))
     assert says(read(long | manifest("start,end,label", "100,110,walk")), "cover only 10 s")
+
+
+@pytest.mark.parametrize("label", ["walking;MET 3.5", "walk|talk"])
+def test_a_label_may_hold_another_separator(read, label):
+    assert bouts(read({"s1.csv": signal(annotation=[label] * 1000), "s2.csv": SIGNAL}))[0][2] == label
+
+
+def test_markers_among_zeros_are_remarked(read):
+    markers = [{100: "1", 500: "2"}.get(row, "0") for row in range(1000)]
+    assert says(read({"s1.csv": signal(label=markers), "s2.csv": SIGNAL}), "single rows")
 
 
 def test_label_columns(read):

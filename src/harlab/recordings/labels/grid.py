@@ -106,9 +106,15 @@ def headed_grid(text: str, location: str, score: Callable[[list[str]], int]) -> 
     return Grid(location, header_line, names, rows)
 
 
+def _are_alike(cells: list[str], others: list[str]) -> bool:
+    return len(cells) == len(others) and any(is_time(a) and is_time(b) for a, b in zip(cells, others, strict=True))
+
+
 def bare_grid(rows: list[Record], location: str) -> Grid:
-    """Of rows without a header. A title above them is no row."""
+    """Of rows without a header. A title above them is no row, but one with a single damaged time is."""
     first = next((index for index, (_, cells) in enumerate(rows) if sum(map(is_time, cells)) >= 2), len(rows))
+    while 0 < first < len(rows) and _are_alike(rows[first - 1][1], rows[first][1]):
+        first -= 1
     rows = rows[first:]
     width = max((column + 1 for _, cells in rows for column, cell in enumerate(cells) if cell), default=0)
     names = [f"column {column + 1}" for column in range(width)]

@@ -1,8 +1,10 @@
 """Label Studio's exports: JSON, and the flat rows of JSON-MIN and CSV. Regions are in the time column's values."""
 
 import json
+import math
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 from urllib.parse import unquote
@@ -16,11 +18,13 @@ from harlab.recordings.labels.choices import Choices
 from harlab.recordings.labels.formats.texts import NOT_IN_XML, escaped, json_in, unescaped
 from harlab.recordings.labels.grid import headed_grid
 from harlab.recordings.labels.marks import MODEL_LABELLED, POINT, Mark, Time
+from harlab.recordings.labels.spellings import label_in
 from harlab.recordings.recording import Interval, Recording
 
 _OURS = "model_labelled_by"  # in a task that harlab wrote, whose times are seconds from the first sample
 _KEYS = re.compile(rf'"(timeserieslabels|annotation_id|completed_by|file_upload|{_OURS})"|"annotations"\s*:\s*\[')
 _REGIONS = re.compile(r'\[\s*\{.*"start"', re.DOTALL)
+_CHOICES = ("choice", "label", "activity")  # the usual names of a class for the whole task
 _MOST_POINTS = 100_000  # of a channel; the editor holds them all in the browser
 
 
@@ -96,6 +100,8 @@ def _of_row(row: dict[str, Any], place: str) -> list[Mark]:
             found += [replace(mark, tier=tier) for mark in cell_marks(value, place)]
     if not found and not row.get("annotation_id"):
         return []
+    choices = [row[key] for key in _CHOICES if isinstance(row.get(key), str)]
+    found = found or [Mark(place, label_in(choice, place)) for choice in choices[:1] if choice != "[]"]
     data = {key: value for key, value in row.items() if not _header_score([key]) and not key.endswith("ated_at")}
     return _placed(found, data, str(row.get("annotator") or ""), place, by_model=False)
 
@@ -114,10 +120,10 @@ def _of_region(region: dict[str, Any], place: str) -> list[Mark]:
 
 
 def _time(value: Any) -> Time:
-    try:
-        return None if value is None else float(value)
-    except ValueError:
-        return str(value)
+    with suppress(ValueError):
+        if value is not None and math.isfinite(float(value)):
+            return float(value)
+    return None if value is None else str(value)
 
 
 def _placed(found: list[Mark], data: dict[str, Any], annotator: str, place: str, by_model: bool) -> list[Mark]:
