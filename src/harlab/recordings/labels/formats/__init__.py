@@ -86,5 +86,7 @@ def _format(file: File, encoding: str | None) -> Format | None:
             if own.recognises(lines or text):
                 return own
     # A task of Label Studio may hold its whole signal before the first of its regions.
-    is_task = is_cut and text.lstrip().startswith(("[", "{")) and b'"timeserieslabels"' in file.read(MAX_BYTES)
-    return _LABEL_STUDIO if is_task else None
+    if is_cut and text.lstrip().startswith(("[", "{")):
+        content = file.read(MAX_BYTES).replace(b"\0", b"")  # UTF-16 too
+        return _LABEL_STUDIO if b'"timeserieslabels"' in content else None
+    return None
