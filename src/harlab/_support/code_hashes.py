@@ -46,7 +46,7 @@ def code_key(part: object) -> str:
 
 def function_key(function: Callable[..., object]) -> str:
     """Covers a user's function: its file and all that the file imports."""
-    return digest(_source_key(function.__module__, [function]))
+    return digest(getattr(function, "__qualname__", ""), _source_key(function.__module__, [function]))
 
 
 def _is_harlabs(kind: type) -> bool:

@@ -42,6 +42,9 @@ def measured_rate(times_s: np.ndarray, typical_hz: float) -> float:
     if not (seconds := float((times_s[lasts] - times_s[firsts]).sum())):
         return _significant(typical_hz, 3)
     exact_hz = float((lasts - firsts).sum()) / seconds
+    short, usual = np.quantile(np.diff(times_s[:_PROBE]), [0.1, 0.5])
+    if exact_hz > 1.02 * typical_hz and usual > GAP_STEPS * short:  # so uneven a clock has long steps that are no gaps
+        return round_rate_near(times_s, typical_hz)
     longest = int((lasts - firsts).argmax())
     stretch = times_s[firsts[longest] : lasts[longest] + 1][:_STRETCH]
     jitter_s = np.ptp(stretch - np.linspace(stretch[0], stretch[-1], len(stretch))) + 4 * np.spacing(abs(stretch[-1]))

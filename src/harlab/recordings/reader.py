@@ -11,12 +11,13 @@ import numpy as np
 
 from harlab._support import spill
 from harlab._support.cache import Cache, Entry
-from harlab._support.code_hashes import code_key
+from harlab._support.code_hashes import code_key, function_key
 from harlab.errors import HarlabError, collected_notes, listing, require
 from harlab.recordings.conform import conform, suppliable
 from harlab.recordings.download import download
 from harlab.recordings.files import File, list_files, signature
 from harlab.recordings.recording import Dataset, Recording
+from harlab.recordings.tables.options import ReadOptions
 
 
 @dataclass(kw_only=True)
@@ -62,8 +63,15 @@ class Reader(ABC):
     def load(self, cache: Cache) -> Dataset:
         """The dataset, memory-mapped from the cache. It is parsed only if files or settings changed."""
         root = self.locate(cache)
-        key = code_key(self), asdict(self) | {"root": None}, self.signature(root)
+        key = code_key(self), self._settings(), self.signature(root)
         return cached_dataset(cache, key, lambda: self.read(root))
+
+    def _settings(self) -> dict[str, object]:
+        """Those that the recordings depend on. A user's adapter counts by its source."""
+        settings = asdict(self) | {"root": None}
+        if isinstance(self, ReadOptions):
+            settings["adapters"] = list(map(function_key, self.own_adapters()))
+        return settings
 
     def read(self, root: Path) -> Dataset:
         """Parse the source, and bring its recordings into line."""

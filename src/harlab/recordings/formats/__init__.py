@@ -5,7 +5,6 @@ docs/extending.md shows how to write one.
 
 from collections.abc import Callable, Iterable
 
-from harlab._support.parts import locate
 from harlab.errors import HarlabError, first_paragraph, require
 from harlab.recordings.files import File
 from harlab.recordings.formats.activity_counts import activity_counts
@@ -43,18 +42,14 @@ def tables_of(source: Source, own_only: bool = False) -> dict[File, PlainTable]:
 
     A table that none knows states nothing. A workbook or JSON that none knows gives none: see ``Source.parts``.
     """
-    own = [locate(name) for name in source.options.adapters or ()]
+    own = source.options.own_adapters()
     for adapter in own if own_only else (*own, *ADAPTERS):
         if tables := _adapted(adapter, source):
             source.by_own_adapter = adapter in own
             if len(tables) == 1:
                 return {source.file: tables[0]}
-            return {_part(source.file, table.part or str(k)): table for k, table in enumerate(tables, 1)}
+            return {source.part(table.part or str(k)): table for k, table in enumerate(tables, 1)}
     return {} if own_only or source.holds_tables else {source.file: PlainTable(source.table)}
-
-
-def _part(file: File, name: str) -> File:
-    return File(f"{name.replace('/', ' ')}.csv", f"{file.location}, as the table {name}", content=name.encode())
 
 
 def _adapted(adapter: Adapter, source: Source) -> list[PlainTable]:

@@ -3,9 +3,7 @@
 from collections.abc import Iterator
 
 from harlab.recordings.formats.source import Source
-from harlab.recordings.tables.plain import PlainTable
-
-SI = {"acc": "m/s2", "linacc": "m/s2", "gyro": "rad/s"}
+from harlab.recordings.tables.plain import SI, PlainTable
 
 
 def physics_toolbox(source: Source) -> Iterator[PlainTable]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from harlab.errors import require
-from harlab.recordings.formats.sidecars import sidecars
+from harlab.recordings.formats.sidecars import channel_list, sidecars
 from harlab.recordings.formats.source import Source, read_records
 from harlab.recordings.tables.columns import squashed
 from harlab.recordings.tables.json_tables import read_json
@@ -14,15 +14,15 @@ _SENSORS = {"ACCEL": "acc", "GYRO": "gyro", "ANGVEL": "gyro", "MAGN": "mag"}
 
 
 def bids_motion(source: Source) -> Iterator[PlainTable]:
-    if not (lists := sidecars(source.file, "channels.tsv")):
+    if not (channels := channel_list(source)):
         return
     described = sidecars(source.file, "motion.json")
-    source.used.update(file.location for file in (lists[0], *described))
+    source.used.update(file.location for file in (channels, *described))
     about = {key: value for file in reversed(described) for key, value in read_json(file, None).items()}
     rates = (str(about.get(key)) for key in ("SamplingFrequencyEffective", "SamplingFrequency"))
-    rows = [{squashed(key): cell for key, cell in row.items()} for row in read_records(lists[0], "component", None)]
+    rows = [{squashed(key): cell for key, cell in row.items()} for row in read_records(channels, "component", None)]
     gyros = {row["trackedpoint"] for row in rows if row["type"].upper() == "GYRO"}
-    require(len(rows) == len(source.table.names), f"{lists[0].location} must have a row for each column of motion.")
+    require(len(rows) == len(source.table.names), f"{channels.location} must have a row for each column of motion.")
     names = [_name(row, k, gyros) for k, row in enumerate(rows, 1)]
     yield PlainTable(source.table, "BIDS", names=names, rate_hz=next(map(float, filter(is_number, rates)), None))
 

@@ -25,7 +25,10 @@ def hdf5(source: Source) -> Iterator[PlainTable]:
         for path, node in nodes.items():
             own = (key for key in node.attrs if not key.startswith("MATLAB_"))
             arrays |= {f"{path}/{key}".lstrip("/"): _array(node.attrs[key]) for key in own}
-    yield from array_tables(source.file, "HDF5", arrays)
+        links: dict[str, object] = {}
+        root.visititems_links(links.__setitem__)
+    arrays |= {path: None for path, link in links.items() if isinstance(link, h5py.ExternalLink)}
+    yield from array_tables(source, "HDF5", arrays)
 
 
 def _array(value: Any) -> np.ndarray | None:

@@ -18,7 +18,7 @@ def matlab(source: Source) -> Iterator[PlainTable]:
 
         content = loadmat(io.BytesIO(source.file.read()), simplify_cells=True)
         variables = {name: value for name, value in content.items() if not name.startswith("__")}
-        yield from array_tables(source.file, "MATLAB", dict(_arrays(variables, "")))
+        yield from array_tables(source, "MATLAB", dict(_arrays(variables, "")))
 
 
 def _arrays(node: Any, path: str) -> Iterator[tuple[str, np.ndarray | None]]:

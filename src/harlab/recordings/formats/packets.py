@@ -9,12 +9,11 @@ from harlab.recordings.tables.json_tables import MAX_NESTING
 
 
 def timed_packets(node: Any, depth: int = 0) -> Iterator[dict[str, Any]]:
-    """The objects in JSON that have a timestamp and a list, with their keys in lower case."""
+    """The objects in JSON that have a timestamp, with their keys in lower case."""
     if depth > MAX_NESTING or not isinstance(node, dict | list):
         return
     values = list(node.values()) if isinstance(node, dict) else node
-    has_list = isinstance(node, dict) and any(isinstance(value, list) for value in values)
-    if has_list and "timestamp" in (packet := {key.lower(): node[key] for key in node}):
+    if isinstance(node, dict) and "timestamp" in (packet := {key.lower(): node[key] for key in node}):
         yield packet
     for value in values:
         if isinstance(value, dict | list):

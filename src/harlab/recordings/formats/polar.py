@@ -14,6 +14,6 @@ def polar(source: Source) -> Iterator[PlainTable]:
         # The sensor's clock is even but may never have been set. The phone's is right, but times only the packets.
         names = [name.replace("[G]", "[gauss]") for name in source.names]
         yield PlainTable(source.table, "Polar", names=names, wall_column=names[0])
-    elif source.has_columns(r"^timestamp x(mg|dps|degsec|gauss) ") and _SINCE_2000.search(source.text):
-        names = [f"{source.names[0]} (ns)", *source.names[1:]]
+    elif source.has_columns(r"^(sensor)?timestamp(ns)? x(mg|dps|degsec|gauss) ") and _SINCE_2000.search(source.text):
+        names = ["timestamp (ns)", *source.names[1:]]
         yield PlainTable(source.table, "Polar", names=names, epoch="2000", local_clock=True)

@@ -16,19 +16,21 @@ _LEAST_SHARE = 0.1  # of the lines. A form that is rarer is a message, or a line
 
 
 def printed_tables(lines: list[tuple[str, str]]) -> Iterator[tuple[pl.DataFrame, list[str]]]:
-    """From ``(time, text)``: a table and its column names for each usual form of line with three numbers or more."""
+    """From ``(time or "", text)``: a table and its names for each usual form of line with three numbers or more."""
     forms: dict[tuple[str, ...], list[list[str]]] = defaultdict(list)
     for time, text in lines:
-        if "." not in text and _DECIMAL_COMMAS.search(text):
-            text = re.sub(r"(?<=\d),(?=\d)", ".", text)
+        if _DECIMAL_COMMAS.search(text):
+            text = re.sub(r"(?<![\d.,])(?<!,-)(\d+),(\d+)(?![\d.]|,-?\d)", r"\1.\2", text)
         parts = _NUMBER.split(text.replace("−", "-"))
         forms[tuple(part.strip(_PUNCTUATION) for part in parts[::2])].append([time, *parts[1::2]])
     headers = [re.split(r"\s*[,;\t]\s*" if re.search("[,;\t]", f[0]) else r"\s+", f[0]) for f in forms if len(f) == 1]
     for form, rows in forms.items():
         if len(form) > 3 and len(rows) >= _LEAST_SHARE * len(lines):
             values = np.array([row[1:] for row in rows], float)
-            frame = pl.DataFrame(values, orient="row").insert_column(0, pl.Series("time", [row[0] for row in rows]))
-            yield frame, ["time", *_names(form, headers, values)]
+            frame, names = pl.DataFrame(values, orient="row"), _names(form, headers, values)
+            if rows[0][0]:
+                frame, names = frame.insert_column(0, pl.Series("time", [row[0] for row in rows])), ["time", *names]
+            yield frame, names
 
 
 def _names(form: tuple[str, ...], headers: list[list[str]], values: np.ndarray) -> list[str]:

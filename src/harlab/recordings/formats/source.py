@@ -57,6 +57,12 @@ class Source:
         """The content, with its numbers as text; ``None`` if it is no JSON."""
         return read_json(self.file, self.options.encoding) if is_json(self.file) else None
 
+    def part(self, name: str) -> File:
+        """One of several tables that an adapter found, under the name that the option ``files`` takes."""
+        return File(
+            f"{name.replace('/', ' ')}.csv", f"{self.file.location}, as the table {name}", content=name.encode()
+        )
+
     def parts(self) -> list[File]:
         """The tables of a workbook or of JSON."""
         return workbook_tables(self.file) if is_workbook(self.file) else json_tables(self.file, self.json)

@@ -3,9 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from harlab.recordings.formats.apps import SI
 from harlab.recordings.formats.source import Source
-from harlab.recordings.tables.plain import PlainTable
+from harlab.recordings.tables.plain import SI, PlainTable
 
 
 def xsens(source: Source) -> Iterator[PlainTable]:

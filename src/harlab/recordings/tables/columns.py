@@ -14,7 +14,7 @@ _SENSORS = {
     r"|acceleration (lineaire|without g)|\blacc",
     "gravity": r"\bgrav(ity|itation)?",
     "acc": r"accele?ro?meter|accelerometre|acceleration|beschleunigung|acelerometro|aceleracion"
-    r"|\b(accel|accl|acc|g ?force|g ?f)",
+    r"|\b(accel|accl|acc|ac(?= ?[xyz])|g ?force|g ?f)",
     "gyro": r"gyroscope|gyroskop|giroscop[ie]o|rotation ?rate|angular ?(velocity|rate|speed)"
     r"|\b(gyro?s?|gy(?= ?[xyz])|omega|ang ?vel|rot ?rate)",
     "mag": r"magnetometer|magnetic( ?field)?|magnetfeld|\b(magnet|magn?)",

@@ -2,13 +2,15 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import PurePosixPath
+from typing import Any
 from zoneinfo import available_timezones
 
+from harlab._support.parts import locate
 from harlab.errors import HarlabError, check_choice, require
 from harlab.recordings.files import File
 from harlab.recordings.tables.words import words
@@ -62,7 +64,7 @@ class ReadOptions:
     timezone: str | None = None
     hold_sleep: bool | None = None
     epoch: str | None = None
-    adapters: Sequence[str] | None = None
+    adapters: Sequence[str | Callable[..., Any]] | None = None
 
     def __post_init__(self) -> None:
         self.separator = {"tab": "\t", "\\t": "\t", "space": " "}.get(self.separator or "", self.separator)
@@ -80,9 +82,12 @@ class ReadOptions:
         if self.timezone is not None:
             check_choice("timezone", self.timezone, sorted(available_timezones()))
         epoch_s(self.epoch)
-        if self.adapters is not None:
-            given = self.adapters if isinstance(self.adapters, list | tuple) else [self.adapters]
-            self.adapters = [f"{own.__module__}.{own.__name__}" if callable(own) else str(own) for own in given]
+
+    def own_adapters(self) -> list[Callable[..., Any]]:
+        given = self.adapters if isinstance(self.adapters, list | tuple) else [self.adapters] * bool(self.adapters)
+        found = [own if callable(own) else locate(str(own)) for own in given]
+        require(all(map(callable, found)), f"`adapters` must name functions, as in [my_formats.acme], not {given}.")
+        return found
 
     def keys_naming(self, file: File) -> list[str]:
         """The keys of ``files`` that name a file, with or without its ending."""

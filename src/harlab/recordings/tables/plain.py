@@ -7,6 +7,8 @@ import polars as pl
 
 from harlab.recordings.tables.sheet import Sheet
 
+SI = {"acc": "m/s2", "linacc": "m/s2", "gyro": "rad/s"}
+
 
 @dataclass(frozen=True)
 class PlainTable:
