@@ -10,7 +10,7 @@ import pytest
 import harlab
 from harlab.cli.launch import settings_for
 
-from generated import ACTIVITIES, movement
+from generated import ACTIVITIES, G, movement
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -66,8 +66,11 @@ def test_the_examples_of_extending(tmp_path, command, monkeypatch):
     (tmp_path / "my_arrays").mkdir()
     for subject, (label, step_hz) in product(range(2), ACTIVITIES.items()):
         np.save(tmp_path / f"my_arrays/s{subject}_{label}.npy", movement(np.arange(1500) / 50, step_hz, subject)[:3])
-    network, dataset = follow("extending.md", tmp_path, command, monkeypatch)
+    counts = (movement(np.arange(500) / 50)[:3].T * 4096 / G).round()
+    (tmp_path / "walk.acme").write_bytes(b"ACME" + counts.astype("<i2").tobytes())
+    network, predicted, dataset = follow("extending.md", tmp_path, command, monkeypatch)
     assert (network.results["model"], len(network.results["curves"]["s1"])) == ("gru", 2)
+    assert pl.read_csv(predicted.path / "timeline.csv")["end_s"].max() == pytest.approx(10, abs=1.3)
     assert dataset.results["accuracy"] > 0.9
 
 

@@ -23,11 +23,11 @@ def test_a_list_trains_a_run_that_later_commands_open(tmp_path):
     overrides = ["model=naive_bayes", "split.fold=0", "logger=csv", "figures=false", f"run_dir={tmp_path}/run"]
     run = harlab.train(RECORDINGS, *overrides)
     assert run.results["accuracy"] > 0.9
-    assert harlab.load_model(run).predict(RECORDINGS[1])["predicted"].mode().to_list() == ["march"]
-    again = harlab.evaluate("task=test", f"run={run.path}", f"run_dir={tmp_path}/again")
+    assert harlab.load_model(run.path).predict(RECORDINGS[1])["predicted"].mode().to_list() == ["march"]
+    again = harlab.evaluate("task=score", f"run={run.path}", f"run_dir={tmp_path}/again")
     assert again.results["accuracy"] >= run.results["accuracy"] - 0.1
     with pytest.raises(HarlabError, match="given in Python"):
-        harlab.evaluate("task=test", f"run={run.path}", f"run_dir={tmp_path}/lost", f"cache_dir={tmp_path}/empty")
+        harlab.evaluate("task=score", f"run={run.path}", f"run_dir={tmp_path}/lost", f"cache_dir={tmp_path}/empty")
 
 
 def test_a_datamodule_brings_them_into_line_and_selects():

@@ -20,6 +20,7 @@ MOVED = {
     "harlab.models.layers": "harlab.networks.layers",
     "harlab.models.network": "harlab.models.assembled",
     "harlab.prediction": "harlab.pipeline",
+    "harlab.recordings.tables.devices": "harlab.recordings.formats",
     "harlab.runs.pipeline": "harlab.pipeline.pipeline",
 }
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from harlab._support.cache import Cache
 from harlab.errors import HarlabError, require
@@ -47,6 +48,11 @@ def keep(recordings: Sequence[Recording], cache: Cache, resample_hz: float | Non
 
 def _plain(recording: Recording, name: str) -> Recording:
     """Subjects, labels and metadata are text, also where a program had them as numbers."""
+    intervals = sorted(Interval(float(a), float(b), str(label)) for a, b, label in recording.intervals)
+    for own in intervals:
+        require(own.start_s <= own.end_s, f"{name}: {own} ends before it starts.")
+    for first, second in pairwise(intervals):
+        require(first.end_s <= second.start_s + 1e-6, f"{name}: {first} and {second} overlap. A moment has one label.")
     return replace(
         recording,
         name=name,
@@ -54,7 +60,7 @@ def _plain(recording: Recording, name: str) -> Recording:
         channel_names=list(map(str, recording.channel_names)),
         subject=str(recording.subject),
         label=None if recording.label is None else str(recording.label),
-        intervals=sorted(Interval(float(a), float(b), str(label)) for a, b, label in recording.intervals),
+        intervals=intervals,
         metadata={str(key): str(value) for key, value in recording.metadata.items()},
         restarts=[(int(first), float(start_s)) for first, start_s in recording.restarts],
     )

@@ -199,6 +199,9 @@ SERIAL = {
         "{time} -> Temperature: 24.5 degC\n{time} -> ",
         SIGNAL,
     ),
+    "a tag": exports.serial("{time} -> a/g:\t{0}\t{1}\t{2}\t{3}\t{4}\t{5}"),
+    "esp-idf": exports.serial("I ({ms}) imu: acc_x:{0}, acc_y:{1}, acc_z:{2}, gyro_x:{3}, gyro_y:{4}, gyro_z:{5}"),
+    "decimal commas": re.sub(r"(\d)\.(\d{5})", r"\1,\2", exports.serial()),
     "no stamps": exports.serial("t:{ms} ax:{0} ay:{1} az:{2} gx:{3} gy:{4} gz:{5}"),
     "no stamps, after booting": "rst:0x1 (POWERON_RESET),boot:0x13\nMPU6050 found!\n"
     + exports.serial("millis={ms}, accX={0}, accY={1}, accZ={2}, gyroX={3}, gyroY={4}, gyroZ={5}"),
@@ -208,6 +211,24 @@ SERIAL = {
 @pytest.mark.parametrize("form", SERIAL)
 def test_serial_logs(tmp_path, form):
     assert_reads(read_recording(write(tmp_path, {"log.txt": SERIAL[form]})))
+
+
+@pytest.mark.parametrize("burst_s", [0.033, 0.047, 0.1])
+def test_lines_that_arrive_in_bursts_keep_the_boards_pace(tmp_path, burst_s):
+    bursts = np.cumsum(np.random.default_rng(0).normal(burst_s, 0.002, 400))
+    arrivals = exports.stamps("%H:%M:%S.%f", bursts[np.searchsorted(bursts, TIMES)])
+    lines = zip(arrivals, exports.serial("{0}\t{1}\t{2}").splitlines(), strict=True)
+    recording = read_recording(write(tmp_path, {"log.txt": "".join(f"{time} -> {text}\n" for time, text in lines)}))
+    assert recording.rate_hz == pytest.approx(50, rel=0.003)
+    np.testing.assert_allclose(recording.signal, ACC, atol=2e-4)
+
+
+@pytest.mark.parametrize("form", ["{}", '"[{}]"', "[{}]"])
+def test_rows_of_packets(tmp_path, form):
+    joint = {"{}": "|", '"[{}]"': ", ", "[{}]": " "}[form]
+    cells = [[form.format(joint.join(map(str, own))) for own in axis.reshape(-1, 50).round(5)] for axis in ACC]
+    path = write(tmp_path, {"a.csv": csv_text(["timestamp", *XYZ], whole(START_S + np.arange(8)), *cells)})
+    assert_reads(read_recording(path), XYZ, ACC)
 
 
 def test_a_serial_log_counts_its_messages_and_cut_lines(tmp_path):

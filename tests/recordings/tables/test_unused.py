@@ -80,7 +80,7 @@ def test_six_columns_without_names_are_a_guess_that_the_samples_can_refuse(tmp_p
 
 def test_an_uneven_clock_gives_its_mean_rate_and_lost_samples_do_not_lower_an_even_one(tmp_path):
     rng = np.random.default_rng(0)
-    uneven = np.cumsum(rng.choice([0.01, 0.02, 0.04], 1000, p=[0.3, 0.4, 0.3]) + rng.normal(0, 0.001, 1000))
+    uneven = np.cumsum(rng.choice([0.01, 0.02, 0.04], 1000, p=[0.35, 0.4, 0.25]) + rng.normal(0, 0.001, 1000))
     even = np.flatnonzero(rng.random(1000) > 0.2) / 50
     for times, rate_hz in ((uneven, 999 / np.ptp(uneven)), (even, 50)):
         path = write(tmp_path, {"a.csv": csv_text(["time (s)", *SIX[:3]], times, 0 * times, 0 * times, 0 * times + G)})

@@ -5,6 +5,8 @@ docs/extending.md shows how to write one.
 
 from collections.abc import Callable, Iterable
 
+import polars as pl
+
 from harlab.errors import HarlabError, first_paragraph, require
 from harlab.recordings.files import File
 from harlab.recordings.formats.activity_counts import activity_counts
@@ -19,12 +21,14 @@ from harlab.recordings.formats.loggers import logger
 from harlab.recordings.formats.matlab import matlab
 from harlab.recordings.formats.movesense import movesense
 from harlab.recordings.formats.numpy_files import numpy_file
+from harlab.recordings.formats.packet_rows import packet_rows
 from harlab.recordings.formats.polar import polar
 from harlab.recordings.formats.sensor_logger import sensor_logger
 from harlab.recordings.formats.serial_log import serial_log
 from harlab.recordings.formats.source import Source
 from harlab.recordings.formats.xsens import xsens
 from harlab.recordings.tables.plain import PlainTable
+from harlab.recordings.tables.sheet import Sheet
 
 __all__ = ["PlainTable", "Source"]
 
@@ -32,7 +36,7 @@ Adapter = Callable[[Source], Iterable[PlainTable]]
 
 ADAPTERS: tuple[Adapter, ...] = (
     *(logger, numpy_file, hdf5, matlab, edge_impulse, movesense),
-    *(serial_log, fit_table, activity_counts, bids_motion, geneactiv_csv, empatica, polar),
+    *(serial_log, fit_table, packet_rows, activity_counts, bids_motion, geneactiv_csv, empatica, polar),
     *(sensor_logger, physics_toolbox, sensorlog, xsens),
 )
 
@@ -62,5 +66,8 @@ def _adapted(adapter: Adapter, source: Source) -> list[PlainTable]:
     except Exception as error:
         reason = f"{type(error).__name__}: {first_paragraph(error)[:200]}"
         raise HarlabError(f"{failure} ({reason}). The file may be damaged.") from error
-    require(all(isinstance(table, PlainTable) for table in tables), f"{failure}, which must yield a PlainTable.")
+    require(
+        all(isinstance(table, PlainTable) and isinstance(table.cells, Sheet | pl.DataFrame) for table in tables),
+        f"{failure}, which must yield a PlainTable of source.table or of a Polars frame.",
+    )
     return tables

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from harlab.errors import require
+from harlab.recordings.formats.packets import unpacked
 from harlab.recordings.formats.source import Source, read_records
 from harlab.recordings.tables.plain import PlainTable
 from harlab.recordings.tables.words import words
@@ -20,12 +20,8 @@ def fit_table(source: Source) -> Iterator[PlainTable]:
         return
     frame = pl.DataFrame(read_records(source.file, _HEADER, source.options.encoding))
     frame = frame.rename(lambda name: words(name).replace(" ", "_")).filter(pl.col(_OFFSETS) != "")
-    lists = [name for name in frame.columns if frame[name].str.contains(r"\d(\||, )-?\d").any()]
-    numbers = pl.col(lists).str.replace_all(r",(\d)", ".$1").str.extract_all(r"-?\d+(\.\d+)?([eE][-+]?\d+)?")
-    frame = frame.with_columns(numbers.cast(pl.List(pl.Float64)))
-    sizes = frame.select(pl.col(lists).list.len()).to_numpy()
-    require((sizes == sizes[:, :1]).all(), f"{source.file.location}: a row's cells hold unequal numbers of samples.")
-    frame = frame.explode(lists).drop(name for name in lists if f"calibrated_{name}" in lists)  # raw counts
+    frame, lists = unpacked(frame, source.file.location)
+    frame = frame.drop(name for name in lists if f"calibrated_{name}" in lists)  # raw counts
     seconds = frame["timestamp"].cast(pl.Float64, strict=False)
     epoch = _EPOCH if (seconds < _UNIX_FROM_S).any() else None
     if seconds.null_count():
