@@ -199,7 +199,7 @@ AMBIGUOUS = {
     "sensor": (csv_text(["time", *"xyz"], TIMES, *SIGNAL[3:]), {"sensor": "gyro", "gyro_unit": "rad/s"}, SIGNAL[3:]),
     "rate_hz": (csv_text(SIX, *SIGNAL), {"rate_hz": 50}, SIGNAL),
     "time_unit": (csv_text(["time", *SIX], np.arange(300), *SIGNAL), {"rate_hz": 50}, SIGNAL),
-    "columns": (csv_text([], TIMES, *SIGNAL), {"columns": ["time", *SIX]}, SIGNAL),
+    "columns": (csv_text([], TIMES, *SIGNAL, SIGNAL[0]), {"columns": ["time", *SIX, "ignore"]}, SIGNAL),
     "two acc": (TWICE, {"columns": ["time", *SIX[:3], *["ignore"] * 3]}, SIGNAL[:3]),
     "marked m/s2": (csv_text(HEADER[:4], TIMES, *SIGNAL[:3] / G), {"acc_unit": "g"}, SIGNAL[:3]),
 }
