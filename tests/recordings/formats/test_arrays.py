@@ -87,7 +87,7 @@ def test_sensors_at_different_rates_have_their_own_times(tmp_path, ending):
 
 def test_a_shorter_sensor_without_times_is_not_given_the_others_rate(tmp_path):
     path = saved(tmp_path, "npz", {"acc": ACC.T, "gyro": GYRO.T[::2], "fs": 50})
-    with pytest.raises(HarlabError, match="lengths 400, 200.*`files`"):
+    with pytest.raises(HarlabError, match=r"lengths 400, 200.*`files`"):
         read_recording(path)
     assert_reads(read_recording(path, files={"gyro": "ignore"}), SIX[:3], ACC)
 

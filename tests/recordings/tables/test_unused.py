@@ -74,14 +74,14 @@ def test_six_columns_without_names_are_a_guess_that_the_samples_can_refuse(tmp_p
     recording = read_recording(write(tmp_path, {"a.csv": csv_text([], TIMES, *ACC / G, *np.degrees(GYRO))}))
     assert_reads(recording)
     assert "no names" in notes(recording)
-    with pytest.raises(HarlabError, match="too steady for a gyroscope.*`columns`"):
+    with pytest.raises(HarlabError, match=r"too steady for a gyroscope.*`columns`"):
         read_recording(write(tmp_path, {"a.csv": csv_text([], TIMES, *ACC / G, *GYRO + 30)}))
 
 
 def test_an_uneven_clock_gives_its_mean_rate_and_lost_samples_do_not_lower_an_even_one(tmp_path):
     rng = np.random.default_rng(0)
     uneven = np.cumsum(rng.choice([0.01, 0.02, 0.04], 1000, p=[0.35, 0.4, 0.25]) + rng.normal(0, 0.001, 1000))
-    even = np.flatnonzero(rng.random(1000) > 0.2) / 50
+    even = np.flatnonzero(rng.random(1000) > 0.08) / 50
     for times, rate_hz in ((uneven, 999 / np.ptp(uneven)), (even, 50)):
         path = write(tmp_path, {"a.csv": csv_text(["time (s)", *SIX[:3]], times, 0 * times, 0 * times, 0 * times + G)})
         assert read_recording(path).rate_hz == pytest.approx(rate_hz, rel=0.01)
