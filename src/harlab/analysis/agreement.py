@@ -33,7 +33,8 @@ def agreements(dataset: Dataset, recordings: Sequence[Recording], selection: Sel
         return []
     streams = selection.as_streams(replace(dataset, recordings=[*copies, *dataset.recordings]), None).recordings
     tracks = {key: pl.DataFrame(own.intervals, _BOUTS, orient="row") for key, own in zip(named, streams, strict=False)}
-    found, tables = [], []
+    found: list[Agreement] = []
+    tables: list[pl.DataFrame] = []
     for recording in recordings:
         for pair in combinations(recording.annotators, 2):
             first, second = (tracks[recording, name] for name in pair)

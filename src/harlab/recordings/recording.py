@@ -1,7 +1,7 @@
 """The one data model: a recording, and a dataset of them."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import cached_property
@@ -66,7 +66,7 @@ class Recording:
     clock: Sequence[tuple[float, float]] = ()
     acc_reversed: bool = False
     unknown_s: Sequence[tuple[float, float]] = ()
-    annotators: dict[str, Sequence[Interval]] = field(default_factory=dict, repr=False)
+    annotators: Mapping[str, Sequence[Interval]] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         signal = np.asarray(self.signal, np.float32)

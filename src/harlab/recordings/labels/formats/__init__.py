@@ -52,6 +52,7 @@ def holds_labels(file: File, encoding: str | None) -> bool:
 
 def read_marks(file: File, choices: Choices) -> list[Mark]:
     table = first_table(file)
+    read: Callable[[str, str, Choices], list[Mark]]
     if file.name.lower().endswith(".eaf"):
         read = elan.marks
     elif MODEL_LABELLED in file.stem and file.name.endswith(".txt"):
