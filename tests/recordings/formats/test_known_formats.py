@@ -90,6 +90,13 @@ def test_polar_without_the_phones_time_counts_from_2000(tmp_path, header):
     assert recording.clock == [(0, START_S)]
 
 
+def test_fit_with_milliseconds_since_1970(tmp_path):
+    text = re.sub(r"(?m)^10785744(\d\d)", r"17096400\g<1>000", exports.fit())
+    recording = read_recording(write(tmp_path, {"fit.csv": text}))
+    assert_reads(recording, XYZ, ACC)
+    assert (recording.clock, recording.restarts) == ([(0, START_S)], [])
+
+
 def test_geneactivs_epochs_are_refused(tmp_path):
     text = re.sub(r"(?m)^(2024.*)$", r"\1,1.5,0.1,0.1,0.1,40", exports.geneactiv())
     with pytest.raises(HarlabError, match="means of epochs"):

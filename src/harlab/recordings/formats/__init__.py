@@ -60,7 +60,7 @@ def _adapted(adapter: Adapter, source: Source) -> list[PlainTable]:
     failure = f"{source.file.location} cannot be read by the adapter {getattr(adapter, '__name__', adapter)}"
     try:
         found = adapter(source)
-        tables = [found] if isinstance(found, PlainTable) else list(found or ())
+        tables: list[PlainTable] = [found] if isinstance(found, PlainTable) else list(found or ())
     except HarlabError:
         raise
     except Exception as error:

@@ -8,9 +8,7 @@ from harlab.recordings.tables.options import epoch_s
 from harlab.recordings.tables.plain import PlainTable
 from harlab.recordings.tables.text_sheet import TextSheet
 
-_FIRST_ROWS = re.compile(
-    r"((1\d{9}(?:\.\d*)?|1\.\d+[eE]\+?0?9)|20\d\d-\d\d-\d\d [\d:.]+) \1 \1\n(\d+(?:\.\d*)?(?:[eE]\+?\d+)?) \3 \3"
-)
+_FIRST_ROWS = re.compile(r"((1\d{9}(?:\.\d*)?)|20\d\d-\d\d-\d\d [\d:.]+) \1 \1\n(\d+(?:\.\d*)?) \3 \3")
 
 
 def empatica(source: Source) -> Iterator[PlainTable]:

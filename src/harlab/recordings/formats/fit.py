@@ -23,6 +23,7 @@ def fit_table(source: Source) -> Iterator[PlainTable]:
     frame, lists = unpacked(frame, source.file.location)
     frame = frame.drop(name for name in lists if f"calibrated_{name}" in lists)  # raw counts
     seconds = frame["timestamp"].cast(pl.Float64, strict=False)
+    seconds /= 1000 if (seconds > 100 * _UNIX_FROM_S).any() else 1  # milliseconds
     epoch = _EPOCH if (seconds < _UNIX_FROM_S).any() else None
     if seconds.null_count():
         seconds = frame["timestamp"].str.to_datetime(time_unit="ms").dt.epoch("ms") / 1000

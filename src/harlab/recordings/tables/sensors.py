@@ -25,10 +25,14 @@ from harlab.recordings.tables.platforms import PLATFORM_NAMES
 from harlab.recordings.tables.sheet import Sheet, Types
 
 MAIN_SENSORS = ("acc", "linacc", "gyro")  # an empty or partial one of these is an error, not skipped
-_SOURCE_COLUMNS = ("sensor", "sensortype", "sensorname", "sensorid", "device", "devicename", "deviceid", "imu", "type")
 _MOST_SOURCES = 32
 
 TextColumns = Mapping[str, Sequence[str]]  # for each meaning, the names that its column may have
+_TEXT_COLUMNS: TextColumns = {
+    "source": ("sensor", "sensortype", "sensorname", "sensorid", "device", "devicename", "deviceid", "imu", "type"),
+    "platform": PLATFORM_NAMES,
+    "measure": ("unit", "units"),
+}
 
 
 @dataclass(eq=False)
@@ -113,8 +117,7 @@ class SensorFile:
         free = [column for column in range(len(sheet.names)) if column not in self._stated and column not in axes]
         marked = [column for column, meaning in (self._stated | self._guessed).items() if meaning == "time"]
         clocks = Clocks(sheet, table, options, self.stated_hz, free, marked)
-        wanted = {"source": _SOURCE_COLUMNS, "platform": PLATFORM_NAMES, "measure": ("unit", "units")}
-        wanted |= text_columns or {}
+        wanted = {**_TEXT_COLUMNS, **(text_columns or {})}
         texts = {key: column for key in wanted if (column := find_column(sheet.names, *wanted[key])) is not None}
         texts |= {meaning: column for column, meaning in self._stated.items() if meaning in wanted}
         texts = {key: column for key, column in texts.items() if column not in axes + clocks.columns}
