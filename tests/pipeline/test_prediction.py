@@ -55,7 +55,7 @@ def test_other_data_is_matched_by_name_and_resampled(mlp_run, evaluate, tmp_path
     assert "lacks: odd" in " ".join(results["notes"])
     as_stream = evaluate("task=predict", *data).results
     assert as_stream["n_test"] == 3000  # the label that the model lacks is scored too
-    assert as_stream["accuracy"] > 0.85
+    assert as_stream["accuracy"] > 0.85 * 2 / 3  # that third cannot be right
     with pytest.raises(HarlabError, match="lacks the channels gyro_x"):
         evaluate(*data, "data.sensors=[acc]")
 
