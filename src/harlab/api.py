@@ -1,7 +1,7 @@
 """The two commands as Python calls, and the pieces of a fold for a Trainer of your own."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from html import escape
@@ -13,6 +13,7 @@ from hydra.errors import HydraException
 from hydra.types import RunMode
 from omegaconf.errors import OmegaConfBaseException
 
+from harlab._support.cache import Cache
 from harlab._support.parts import Config
 from harlab._support.storage import read_json
 from harlab._support.threads import set_threads
@@ -22,12 +23,15 @@ from harlab.cli.composing import compose, settings_of
 from harlab.cli.launch import known_keys
 from harlab.cli.mistakes import message_of, suggesting
 from harlab.errors import HarlabError, require, unknown, warn
-from harlab.recordings.recording import Dataset
+from harlab.recordings.given import PYTHON, keep
+from harlab.recordings.recording import Dataset, Recording
 from harlab.runs.settings import DataSettings, TrainSettings
 
 if TYPE_CHECKING:
     from harlab.models.contract import Recogniser
     from harlab.runs.study import FoldData
+
+Argument = str | Sequence[Recording] | Dataset
 
 _BLUEPRINT = "_blueprint"  # how `datamodule` hands the model's settings on to `build_model`
 
@@ -61,8 +65,10 @@ class Output:
         return f'<div><iframe srcdoc="{page}" style="width: 100%; height: 600px; border: 0"></iframe></div>'
 
 
-def train(*overrides: str) -> Output:
+def train(*overrides: Argument) -> Output:
     """Do what ``train.py`` does with these arguments: train and test each fold, and write the run folder.
+
+    A list of recordings among them stands in for ``data=``.
 
     >>> run = train("model=naive_bayes", "split.fold=0", "logger=csv", "run_dir=runs/quick")  # doctest: +ELLIPSIS
     naive_bayes on watch, loso: runs/quick
@@ -70,8 +76,8 @@ def train(*overrides: str) -> Output:
     >>> run.predictions.columns[-3:]
     ['label', 'predicted', 'confidence']
     """
-    config = _config(overrides, "train")
-    train_command.train(config, list(map(str, overrides)))
+    config, arguments = _training_config(overrides)
+    train_command.train(config, arguments)
     return Output(Path(config["run_dir"]).expanduser())
 
 
@@ -88,10 +94,11 @@ def evaluate(*overrides: str) -> Output:
     return Output(Path(config["run_dir"]).expanduser())
 
 
-def datamodule(*overrides: str) -> "FoldData":
+def datamodule(*overrides: Argument) -> "FoldData":
     """One fold of what ``train.py`` would run, as a LightningDataModule. Without ``split.fold``, it is the first.
 
     Its features and their steps are those of the model that the overrides name. Nothing is written but the cache.
+    A list of recordings among them stands in for ``data=``.
 
     >>> data = datamodule("model=convnet", "split.fold=s1", "batch_size=32")
     >>> next(iter(data.train_dataloader())).x.shape
@@ -100,7 +107,7 @@ def datamodule(*overrides: str) -> "FoldData":
     from harlab.runs.pretraining import with_pretraining
     from harlab.runs.stream_study import study_of
 
-    settings = TrainSettings.of(_config(overrides, "train"), list(map(str, overrides)))
+    settings = TrainSettings.of(*_training_config(overrides))
     corpus = settings.corpus()
     study = study_of(with_pretraining(settings, corpus), corpus)
     for note in [*study.idle_notes, *study.corpus.notes, *study.split_notes]:
@@ -142,10 +149,29 @@ def load_dataset(name: str = "watch", *, cache_dir: str | Path | None = None, **
         raise unknown(f"setting of data={name}", key, (key for key in node if key not in ("name", "_target_")))
     given = {key: str(value) if isinstance(value, Path) else value for key, value in settings.items()}
     data = DataSettings.of({"data": node | given, "cache_dir": cache_dir})
-    return data.selection.of(data.selection.labelled(data.dataset()))
+    dataset = data.selection.of(data.selection.labelled(data.dataset()))
+    for note in dataset.notes:
+        warn(note)
+    return dataset
 
 
-def _config(overrides: tuple[str, ...], command: str) -> Config:
+def _training_config(overrides: Sequence[Argument]) -> tuple[Config, list[str]]:
+    """The settings and their overrides. Recordings among these go into the cache, where ``data`` then finds them."""
+    given = [own.recordings if isinstance(own, Dataset) else own for own in overrides]
+    lists = [own for own in given if isinstance(own, list | tuple)]
+    arguments = [str(own) for own in given if not isinstance(own, list | tuple)]
+    require(not any(isinstance(own, Recording) for own in given), "Give the recordings as one list.")
+    if not lists:
+        return _config(arguments, "train"), arguments
+    require(not any(own.startswith("data=") for own in arguments), "Give recordings or data=..., not both.")
+    config = _config(arguments := [f"data={PYTHON}", *arguments], "train")
+    require(config["data"]["name"] == PYTHON, "This experiment chooses its own data, so it takes no recordings.")
+    recordings = [recording for own in lists for recording in own]
+    config["data"]["fingerprint"] = keep(recordings, Cache(config["cache_dir"]), config["data"]["resample_hz"])
+    return config, arguments
+
+
+def _config(overrides: Sequence[str], command: str) -> Config:
     arguments = list(map(str, overrides))
     if "" not in sys.path and str(Path.cwd()) not in sys.path:
         sys.path.append(str(Path.cwd()))  # for the user's own `_target_` classes

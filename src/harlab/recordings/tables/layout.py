@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from statistics import median_high
 
 from harlab.errors import HarlabError, require
@@ -48,10 +48,6 @@ class Layout:
     sample: list[list[str]]
     header: str = ""
     sample_lines: tuple[int, ...] = ()
-
-    def after(self, n_rows: int) -> "Layout":
-        """Without that many of its first rows."""
-        return replace(self, n_skipped=self.sample_lines[n_rows - 1], sample=self.sample[n_rows:])
 
 
 def is_number(cell: str) -> bool:
@@ -104,13 +100,8 @@ def find_layout(text: bytes, place: str, options: ReadOptions, score: HeaderScor
         names = _with_groups(names, rows[header - 1])
     preamble = "\n".join(lines[: header if header >= 0 else first])
     written = lines[header].rstrip("\r") if header >= 0 else ""
-    decimal = options.decimal or _decimal(sample)
+    decimal = options.decimal or decimal_mark(sample)
     return Layout(separator, decimal, names, header + 1, first, preamble, sample, written, numbers)
-
-
-def stated_in(text: bytes) -> str:
-    """The start of a file, where any preamble is."""
-    return text[:4096].decode(errors="ignore")
 
 
 def _separator(lines: list[str]) -> str:
@@ -118,11 +109,14 @@ def _separator(lines: list[str]) -> str:
         return stated[1]
     body = [line for line in lines if line.strip(" \t\r,;") and not _COMMENT.match(line)]
     body = body[len(body) // 2 :][-50:] or lines[:1]
+    between_commas = median_high(sum(map(is_number, split_line(line, ","))) for line in body)
     for separator in "\t;|, ":
         rows = [split_line(line, separator) for line in body]
         cells = [cell for row in rows for cell in row]
         if median_high(map(len, rows)) < 2:
             continue
+        if separator in ";|" and between_commas >= 3 and median_high(sum(map(is_number, row)) for row in rows) < 2:
+            continue  # within a cell of text, as in the label "walking;MET 3.5"
         if separator != "," and sum(cell.endswith(",") for cell in cells) > len(cells) / 3:
             continue  # padding after commas
         if separator == "," and sum(bool(re.fullmatch(r"\d+ +-?\d+", cell)) for cell in cells) > len(cells) / 3:
@@ -171,7 +165,7 @@ def _with_groups(names: list[str], above: list[str]) -> list[str]:
     return merged
 
 
-def _decimal(sample: list[list[str]]) -> str:
+def decimal_mark(sample: list[list[str]]) -> str:
     """The last mark in a number is its decimal mark, unless it may be separating thousands."""
     votes = {".": 0.0, ",": 0.0}
     for cell in (cell for row in sample for cell in row if is_number(cell)):
