@@ -37,7 +37,7 @@ def model(train_streamnet):
     [
         ("model.lookahead_s=1", 25),
         ("model.lookahead_s=1", 60),
-        ("model.lookahead_s=0 decoder=average decoder.span_s=1", 25),
+        ("model.lookahead_s=0 decoder=average decoder.span_s=2 at_least.steps=150", 25),
     ],
 )
 def test_live_gives_the_rows_and_bouts_of_the_whole_however_it_is_chunked(model, choice, rate_hz):

@@ -131,8 +131,9 @@ class Extractor(ABC):
             values[rows] = self.compute(signals, segments.rate_hz, segments.channel_names)
             return len(rows)
 
+        unchanged = ((rows, None) for rows in segments.batches())
         with progress("Features", len(segments)) as advance:
-            for done in in_threads(fill, changed or ((rows, None) for rows in segments.batches())):
+            for done in in_threads(fill, unchanged if changed is None else changed):
                 advance(done)
         finite = all(np.isfinite(values[part]).all() for part in spill.pieces_of(values))
         require(finite, "Some features overflow. Look for wild values with task=inspect.")
