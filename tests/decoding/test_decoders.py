@@ -18,7 +18,7 @@ def probabilities(seed, n):
 
 
 def decoded(decoder, steps, live=False, cuts=()):
-    decoding = decoder.start(LENGTHS, 0.1, 0.0, live)
+    decoding = decoder.start(LENGTHS, 0.1, live)
     return np.concatenate(
         [*(decoding.push(part, False) for part in np.split(steps, cuts)), decoding.push(steps[:0], True)]
     )
@@ -32,8 +32,8 @@ def test_viterbi_finds_the_best_of_all_sequences(seed):
         runs = [(label, len(list(own))) for label, own in groupby(labels)]
         if any(n < (1, 2, 3)[label] for label, n in runs[1:-1]):
             return -np.inf
-        costs = sum(np.log1p(LENGTHS[label, 1] / unit_s) * unit_s / 0.1 for label, _ in runs[:-1])
-        costs += sum(0.4 * LENGTHS[label, 0] / 0.1 for label, _ in runs[:-1])
+        costs = sum(np.log1p(LENGTHS[label, 1] / unit_s) * unit_s / 0.1 for label, _ in runs[1:])
+        costs += sum(0.4 * LENGTHS[label, 0] / 0.1 for label, _ in runs[1:])
         return np.log(steps[np.arange(7), labels] + 1e-3).sum() - costs
 
     best = max(score(list(labels)) for labels in product(range(3), repeat=7))
@@ -46,7 +46,7 @@ def test_a_class_of_long_bouts_needs_more_evidence_than_one_of_short_bouts():
 
     def found(short_s):
         lengths = np.array([[1.0, 20.0], [short_s, 20.0]])
-        return Viterbi().start(lengths, 0.1, 0.0, live=False).push(steps, True).sum()
+        return Viterbi(doubt=0.4).start(lengths, 0.1, live=False).push(steps, True).sum()
 
     assert (found(1.0), found(15.0)) == (20, 0)
 
@@ -69,5 +69,5 @@ def test_the_average_is_scipys(seed):
 
 @pytest.mark.parametrize("decoder", [Viterbi(lag_s=0.5), Average(1.0)])
 def test_a_live_step_is_settled_after_the_stated_lag(decoder):
-    decoding = decoder.start(LENGTHS, 0.1, 0.0, True)
+    decoding = decoder.start(LENGTHS, 0.1, True)
     assert [len(decoding.push(step[None], False)) for step in probabilities(0, 8)] == [0] * decoding.lag + [1] * 3

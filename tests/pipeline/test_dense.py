@@ -54,7 +54,7 @@ def test_live_gives_the_rows_and_bouts_of_the_whole_however_it_is_chunked(model,
 
 def test_a_row_comes_after_the_stated_delay_and_what_is_held_does_not_grow(model):
     live, held = model("model.lookahead_s=1").stream(), []
-    assert 1 <= live.delay_s <= 1.5
+    assert 1.5 < live.delay_s <= 2  # a second of look-ahead and one of lag, in whole steps
     for count, sample in enumerate(stream(7, 3)[0].T[:400], 1):
         for end_s in live.push(sample)["end_s"]:
             assert count / RATE_HZ - end_s == pytest.approx(live.delay_s)

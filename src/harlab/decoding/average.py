@@ -18,7 +18,7 @@ class Average(Decoder):
     def __post_init__(self) -> None:
         require(0 <= self.span_s < math.inf, f"decoder.span_s must be from 0, not {self.span_s}.")
 
-    def start(self, lengths: np.ndarray, step_s: float, span_s: float, live: bool) -> Decoding:
+    def start(self, lengths: np.ndarray, step_s: float, live: bool) -> Decoding:
         return _Averaging(int(self.span_s / 2 / step_s + 1e-6), len(lengths))
 
 

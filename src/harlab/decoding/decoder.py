@@ -39,12 +39,11 @@ class Decoder(ABC):
     """A subclass is a dataclass of its settings."""
 
     @abstractmethod
-    def start(self, lengths: np.ndarray, step_s: float, span_s: float, live: bool) -> Decoding:
+    def start(self, lengths: np.ndarray, step_s: float, live: bool) -> Decoding:
         """Begin a stretch.
 
         Args:
             lengths: ``(classes, 2)``: the seconds of a short and of a usual bout.
-            span_s: The length of the windows that the probabilities come from, or 0 if each step has its own.
             live: Whether the model is one that runs live, so that steps should be settled soon.
         """
 

@@ -1,8 +1,9 @@
 """The likeliest sequence of bouts, by Viterbi's algorithm.
 
-Each class is a chain of states, one for each step of its shortest bout, and a bout can end only in the last. Ending
-costs the logarithm of the class's usual length, and a share of its short length. The cost is the same whichever class
-comes next, so the order of the training bouts is not learned.
+Each class is a chain of states, one for each step of its shortest bout, and a bout can end only in the last. Beginning
+one costs the logarithm of its class's usual length, and a share of its short length. The cost is the same whichever
+class came before, so the order of the training bouts is not learned. It is paid at the beginning so that live, a brief
+bout does not wait for the cost of the long one before it.
 """
 
 import math
@@ -26,7 +27,7 @@ class Viterbi(Decoder):
 
     Attributes:
         evidence_s: This much of the steps counts as one independent observation, since neighbours err together. More
-            gives fewer bouts. For a model of windows, a tenth of a window is added.
+            gives fewer bouts.
         shortest_share, shortest_s: A bout lasts at least that share of its class's short bouts in training, or else
             that long, whichever is less.
         lag_s: For a live model, how long it waits before it settles a step.
@@ -37,8 +38,8 @@ class Viterbi(Decoder):
     evidence_s: float = 0.15
     shortest_share: float = 0.5
     shortest_s: float = 1.0
-    lag_s: float = 0.5
-    doubt: float = 0.4
+    lag_s: float = 1.0
+    doubt: float = 0.2
 
     def __post_init__(self) -> None:
         require(0 < self.evidence_s < math.inf, f"decoder.evidence_s must be positive, not {self.evidence_s}.")
@@ -48,23 +49,23 @@ class Viterbi(Decoder):
             "decoder.shortest_s, lag_s and doubt must be from 0, and decoder.shortest_share from 0 to 1.",
         )
 
-    def _chains(self, lengths: np.ndarray, step_s: float, span_s: float) -> tuple[np.ndarray, np.ndarray]:
-        """For each class, the steps of its shortest bout, and the cost of ending one."""
+    def _chains(self, lengths: np.ndarray, step_s: float) -> tuple[np.ndarray, np.ndarray]:
+        """For each class, the steps of its shortest bout, and the cost of beginning one."""
         shortest = np.maximum(np.minimum(self.shortest_share * lengths[:, 0], self.shortest_s) / step_s + 1e-6, 1)
-        unit_s = self.evidence_s + span_s / 10
         short_s, usual_s = np.minimum(lengths.T, _LONGEST_S)
-        return shortest.astype(np.int64), (np.log1p(usual_s / unit_s) * unit_s + self.doubt * short_s) / step_s
+        costs = np.log1p(usual_s / self.evidence_s) * self.evidence_s + self.doubt * short_s
+        return shortest.astype(np.int64), costs / step_s
 
-    def start(self, lengths: np.ndarray, step_s: float, span_s: float, live: bool) -> Decoding:
+    def start(self, lengths: np.ndarray, step_s: float, live: bool) -> Decoding:
         lag = int((self.lag_s if live else _OFFLINE_LAG_S) / step_s + 1e-6)
-        return _Trellis(*self._chains(lengths, step_s, span_s), lag, block=1 if live else lag + 1)
+        return _Trellis(*self._chains(lengths, step_s), lag, block=1 if live else lag + 1)
 
     def graph(self, lengths: np.ndarray, step_s: float) -> tuple[np.ndarray, np.ndarray]:
         """Each state's class, and the score of a move from each state to each, for decoding elsewhere."""
-        shortest, costs = self._chains(lengths, step_s, 0.0)
+        shortest, costs = self._chains(lengths, step_s)
         classes, lasts = np.repeat(np.arange(len(shortest)), shortest), np.cumsum(shortest) - 1
         moves = np.where(np.eye(len(classes), k=1, dtype=bool), 0.0, _IMPOSSIBLE)
-        moves[np.ix_(lasts, lasts - shortest + 1)] = -costs[:, None]
+        moves[np.ix_(lasts, lasts - shortest + 1)] = -costs
         moves[lasts, lasts] = 0.0
         return classes, moves
 
@@ -116,14 +117,14 @@ def _decode(
 def _advance(
     step: np.ndarray, classes: np.ndarray, lasts: np.ndarray, costs: np.ndarray, scores: np.ndarray, earlier: np.ndarray
 ) -> None:
-    leaving = scores[lasts] - costs
+    leaving = scores[lasts]
     best = leaving.argmax()
     for state in range(len(scores) - 1, -1, -1):
         own = classes[state]
         if state and classes[state - 1] == own:
             source, score = state - 1, scores[state - 1]
         else:
-            source, score = lasts[best], leaving[best]
+            source, score = lasts[best], leaving[best] - costs[own]
         if state == lasts[own] and scores[state] >= score:
             source, score = state, scores[state]
         earlier[state], scores[state] = source, score + step[own]

@@ -110,11 +110,11 @@ class Labeller:
     A row is a step: ``start_s``, ``end_s``, ``predicted``, its ``confidence``, and the ``likeliest`` class.
     """
 
-    def __init__(self, committee: Committee, decoder: Decoder, step: int, start_s: float, span_s: float = 0.0) -> None:
+    def __init__(self, committee: Committee, decoder: Decoder, step: int, start_s: float) -> None:
         lengths = committee.bout_lengths()
         self._step_s = step / committee.first.conform.rate_hz
         live = getattr(committee.first.model, "lookahead_s", None) is not None
-        self.decoding = decoder.start(lengths, self._step_s, span_s, live)
+        self.decoding = decoder.start(lengths, self._step_s, live)
         self._start_s = start_s
         self._names = pl.Series(committee.classes)
         self._waiting = np.empty((0, len(lengths)), np.float32)
@@ -157,7 +157,7 @@ class Timeliner:
         step = model.step if isinstance(model, StepModel) else max(1, round(_STEP_OF_WINDOWS_S * recording.rate_hz))
         for first, stop in stretches:
             start_s, end_s = map(float, recording.span_s(np.array(first), np.array(stop)))
-            labeller = Labeller(self.committee, self.decoder, step, start_s, 0.0 if dense else self.windows.window_s)
+            labeller = Labeller(self.committee, self.decoder, step, start_s)
             part = replace(recording, signal=recording.signal[:, first:stop], restarts=(), intervals=())
             parts = self._dense(part) if dense else self._between_windows(part, step)
             waiting = next(parts)
