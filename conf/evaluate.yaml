@@ -11,7 +11,7 @@ defaults:
 
 run: null           # a run folder, one fold's model.ckpt, or builtin:everyday
 runs: null          # for task=compare: a list of run folders, or a sweep's folder
-input: null         # for task=predict and task=inspect: a file, a folder or a zip
+input: null         # for task=predict, task=adapt and task=inspect: a file, a folder or a zip
 run_dir: null       # null is a new folder under runs/
 trust: false        # let a checkpoint name code that is not a model part
 

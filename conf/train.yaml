@@ -16,6 +16,7 @@ defaults:
   - objective: supervised
   - model: mlp
   - start: null
+  - adapt: null
   - experiment: null
   - debug: null
   - override hydra/job_logging: none

@@ -71,6 +71,8 @@ def compare_runs(paths: Sequence[str | Path], metric: str | None = None) -> Comp
             warn(f"{run.name}: {leaks(run.results)[0]}")
         if any(run.choices.get("features.adaptation") for run in runs):
             warn(ADAPTATION_NOTE)
+        if len({"adapted" in run.results["protocol"] for run in runs}) > 1:
+            warn("Some of these models were adapted to a person. The others were tested on people who are wholly new.")
     scores = pl.DataFrame([_row(run) for run in runs], infer_schema_length=None)
     return Comparison(
         runs, factors, metric, scores, tests, _gaps(runs, metric), _best_by_size(runs, factors, metric), notes

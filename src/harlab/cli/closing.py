@@ -7,6 +7,7 @@ from harlab._support.console import count, say
 from harlab.report import streams
 from harlab.report.drawing import save
 from harlab.report.learning import add_learning
+from harlab.report.new_person import gain_figure, gain_table
 from harlab.report.page import Page
 from harlab.report.run import add_confusion, add_settings, closing_table, fold_facts, run_page, title
 from harlab.report.tables import duration, figures, percent, show_notes
@@ -31,6 +32,12 @@ def write_report(
         streams.add_folds(page, results)
     else:
         page = run_page(results)
+    if "adapting" in results:
+        page.section("Adapting", "Accuracy by person. Every row has the same models and the same test set.")
+        page.table(table_of_gains := gain_table(results))
+        if with_figures and len(table_of_gains.rows) > 1:
+            page.figure(figure := gain_figure(results), "Accuracy against the labelled seconds and the activities")
+            save(figure, folder.path / "new_person.png")
     if with_figures:
         if explain:
             explain(page)
@@ -61,6 +68,8 @@ def show_results(folder: RunFolder, results: Results) -> None:
         say(f"Mean macro-F1 of subjects: {by_subject}%. Accuracy by recording: {by_recording}%.")
     else:
         say(f"Model: {folder.checkpoint(results['folds'][0]['name'])}")
+    if "adapting" in results:
+        gain_table(results).show()
     if (score := results["validation_macro_f1"]) is not None:
         say(f"Macro-F1 on the validation subjects: {percent(score)}%.")
     for curve in results["curves"].values() if folder.plan.get("debug") else ():

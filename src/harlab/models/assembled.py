@@ -148,6 +148,11 @@ class Network(SignalNetwork):
     def scores_of_windows(self, x: Tensor) -> Tensor:
         return self.classify(self._steps(x))
 
+    def scores_and_embedding(self, x: Tensor, lengths: Tensor | None) -> tuple[Tensor, Tensor]:
+        steps = self._steps(x) if lengths is None else self.encode(x, lengths)
+        has_own_forward = type(self).forward is not Network.forward
+        return self(x, lengths) if has_own_forward else self.classify(steps), mean_and_max(steps)
+
     def classify(self, steps: Tensor) -> Tensor:
         scores = self.head(steps)
         if self.training or self.discriminant_ is None:

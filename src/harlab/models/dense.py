@@ -14,6 +14,7 @@ from harlab.errors import HarlabError, require
 from harlab.models.assembled import Network
 from harlab.networks import takes_sensor_units
 from harlab.recordings.recording import BACKGROUND
+from harlab.networks.streamnet import ContextHead
 from harlab.segments.batch import Batch
 
 
@@ -142,6 +143,11 @@ class DenseNetwork(Network):
     def reach(self) -> Reach | None:
         return self._measure_reach(lambda x, _: self(x.to(self.device)))
 
+    def reach_and_steps_at_once(self, most: int) -> tuple[Reach, int]:
+        """For labelling a long stream in parts. A network that reads all that it is given gets what it got in training."""
+        quarter = self.signature.length // self.step // 4
+        return (self.reach, most) if self.reach else (Reach(quarter, quarter), 2 * quarter)
+
     def _encoded(self, x: Tensor) -> Tensor:
         return self.encoder(x if takes_sensor_units(self.encoder) else self.scale(x))
 
@@ -165,6 +171,16 @@ class DenseNetwork(Network):
 
     def scores_of_windows(self, x: Tensor) -> Tensor:
         return self(x)
+
+    def scores_and_embedding(self, x: Tensor, lengths: Tensor | None) -> tuple[Tensor, Tensor]:
+        """Both have a last axis of steps. The embedding is the head's last layer if that is known, else its input."""
+        steps = self.encode(x)
+        if type(self).forward is not Network.forward:
+            return self(x), steps
+        if type(self.head) is ContextHead:
+            hidden = self.head.hidden(steps)
+            return self.head.scores(hidden)[:, :, 0], hidden[:, :, 0]
+        return self.classify(steps), steps
 
     def _by_step(self, batch: Batch) -> Batch:
         """With the label of each step's middle sample."""

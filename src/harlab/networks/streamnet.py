@@ -82,10 +82,14 @@ class ContextHead(nn.Module):
         self.scores = nn.Conv2d(hidden, n_classes, 1)
 
     def forward(self, steps: Tensor) -> Tensor:
+        return self.scores(self.hidden(steps))[:, :, 0]
+
+    def hidden(self, steps: Tensor) -> Tensor:
+        """The last layer before the scores, as an image one row high."""
         hidden = self.entry(as_image(steps))
         for layer, pads in zip(self.layers, self.pads, strict=True):
             hidden = hidden + self.dropout(layer(functional.pad(hidden, pads)))
-        return self.scores(hidden)[:, :, 0]
+        return hidden
 
 
 def as_image(x: Tensor) -> Tensor:

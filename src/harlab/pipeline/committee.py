@@ -27,7 +27,9 @@ class Committee:
     def unaware_of(self, data_name: str, subject: str) -> "Committee":
         """The pipelines that did not train on this subject, or all with a warning if there are none."""
         scored = Seen.all_of([person(data_name, subject)])
-        unaware = [pipeline for pipeline in self.pipelines if not leaked(pipeline.seen.values(), scored)]
+        unaware = [pipeline for pipeline in self.pipelines if not leaked(pipeline.stages_seen(adapting=False), scored)]
+        if leaked(self.first.stages_seen(adapting=True), scored):
+            warn(f"The model was adapted to a subject named {subject}. Any labels that adapted it are scored too.")
         if not unaware:
             warn(f"The model trained on a subject named {subject}, who is therefore not new to it.")
         return Committee(unaware or self.pipelines)

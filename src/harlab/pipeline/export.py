@@ -40,8 +40,9 @@ class Check:
 class _Mean(nn.Module):
     """What a committee gives: ``(n, classes)``, or ``(n, steps, classes)`` if it is dense."""
 
-    def __init__(self, networks: list[SignalNetwork], classes: list[str]) -> None:
+    def __init__(self, networks: list[SignalNetwork], committee: Committee) -> None:
         super().__init__()
+        self.pipelines, classes = committee.pipelines, committee.classes
         self.networks = nn.ModuleList(networks)
         self.columns = [
             torch.tensor([[float(own == name) for name in classes] for own in network.signature.classes])
@@ -49,8 +50,15 @@ class _Mean(nn.Module):
         ]
 
     def forward(self, signals: Tensor) -> Tensor:
-        pairs: Any = zip(self.networks, self.columns, strict=True)
-        each = [net.confidence(net.scores_of_windows(signals)).movedim(1, -1) @ columns for net, columns in pairs]
+        members: Any = zip(self.networks, self.pipelines, self.columns, strict=True)
+        each = []
+        for network, pipeline, columns in members:
+            if pipeline.corrections:
+                scores, embedding = network.scores_and_embedding(signals, None)
+                own = pipeline.corrected(network.confidence(scores).movedim(1, -1), embedding.movedim(1, -1))
+            else:
+                own = network.confidence(network.scores_of_windows(signals)).movedim(1, -1)
+            each.append(own @ columns)
         return torch.stack(each).mean(dim=0)
 
 
@@ -79,7 +87,7 @@ def export(committee: Committee, path: Path) -> Check:
     signature = committee.first.model.signature
     if committee.first.segmenter.smooth:
         warn("This model reads smoothed recordings (segment.smooth). That step is not in the graph.")
-    module = _Mean(networks, committee.classes).eval()
+    module = _Mean(networks, committee).eval()
     signals = _trial_windows(networks[0], signature.length)
     graph = _traced(module, torch.from_numpy(signals[:3]), any_length=takes_any_length(committee))
     described = {

@@ -1,11 +1,13 @@
-"""The one object that is fitted, stored, loaded and exported: conform → segment → prepare → model → decode."""
+"""The one object that is fitted, stored, loaded and exported: conform → segment → prepare → model → correct → decode."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import torch
+from torch import Tensor
 
 from harlab._support.parts import Config, Part
 from harlab.decoding import BoutLengths, Decoder
@@ -17,9 +19,12 @@ from harlab.models.contract.packing import pack, unpack
 from harlab.models.gradient import GradientModel
 from harlab.models.gradient.model import mean_embeddings
 from harlab.pipeline.conform import Conform
-from harlab.pipeline.seen import Seen
+from harlab.pipeline.correction import Correction
+from harlab.pipeline.seen import ADAPTING, Seen
 from harlab.recordings.recording import Dataset, Recording
 from harlab.segments.segments import Segmenter, Segments
+
+_NOT_NUMBERS = "The model's scores are not numbers. Look for wild values with task=inspect."
 
 
 @dataclass(eq=False)
@@ -32,6 +37,8 @@ class Stages:
         settings: What the stages were made from, by group.
         data_name: The dataset that they were fitted on.
         seen: What went into ``training`` and into ``validation``; and the same under ``init/`` for a stored encoder.
+            Each adapting adds what it was given, and the part of that which had labels.
+        corrections: One for each time that it was adapted.
     """
 
     conform: Conform
@@ -42,10 +49,12 @@ class Stages:
     settings: Config
     data_name: str
     seen: Mapping[str, Seen]
+    corrections: Sequence[Correction] = field(default=(), kw_only=True)
 
     def state_dict(self) -> dict[str, Any]:
         seen = {stage: own.spans for stage, own in self.seen.items()}
         fitted = {"conform": asdict(self.conform), "preparation": self.preparation.state(), "seen": seen}
+        fitted["corrections"] = [correction.state() for correction in self.corrections]
         return pack(
             fitted | {"settings": self.settings, "data_name": self.data_name, "bout_lengths": self.bout_lengths}
         )
@@ -62,7 +71,9 @@ class Stages:
         seen = {stage: Seen(spans) for stage, spans in state["seen"].items()}
         decoder = Part.of("decoder", settings["decoder"]).build(Decoder) if "decoder" in settings else None
         conform, lengths = Conform(**state["conform"]), state["bout_lengths"]
-        return Stages(conform, segmenter, preparation, decoder, lengths, settings, state["data_name"], seen)
+        corrections = tuple(map(Correction.from_state, state.get("corrections", ())))
+        stages = conform, segmenter, preparation, decoder, lengths
+        return Stages(*stages, settings, state["data_name"], seen, corrections=corrections)
 
 
 @dataclass(eq=False)
@@ -95,6 +106,10 @@ class Pipeline(Stages):
         """Everyone whose data it has seen, also in any pretraining."""
         return {name for stage in self.seen.values() for name in stage.spans}
 
+    def stages_seen(self, adapting: bool) -> list[Seen]:
+        """What adapting has seen, or what all else has."""
+        return [seen for stage, seen in self.seen.items() if stage.startswith(ADAPTING) == adapting]
+
     def cut(self, recordings: Sequence[Recording], segmenter: Segmenter | None = None) -> Segments:
         """Conform the recordings, and cut them with its own segmenter unless another is given."""
         conformed = Dataset(list(map(self.conform, recordings)), "")
@@ -102,7 +117,43 @@ class Pipeline(Stages):
 
     def probabilities(self, examples: Examples) -> np.ndarray:
         """``(n, classes)`` from extracted examples."""
-        return self.model.probabilities(self.preparation.transform(examples))
+        if not self.corrections:
+            return self.model.probabilities(self.preparation.transform(examples))
+        return self._corrected_rows(self._uncorrected(examples))[0]
+
+    def probabilities_and_embedding(self, segments: Segments) -> tuple[np.ndarray, np.ndarray]:
+        return self._corrected_rows(self.uncorrected(segments))
+
+    def uncorrected(self, segments: Segments) -> np.ndarray:
+        """For each segment, the model's own probabilities and then its embedding."""
+        return self._uncorrected(self.preparation.extract(segments))
+
+    def _uncorrected(self, examples: Examples) -> np.ndarray:
+        def both(x: Tensor, lengths: Tensor) -> Tensor:
+            scores, embedding = self.model.scores_and_embedding(x, lengths)
+            return torch.cat([self.model.confidence(scores), embedding.float()], dim=1)
+
+        rows = self.model.map_batches(both, self.preparation.transform(examples))
+        require(np.isfinite(rows).all(), _NOT_NUMBERS)
+        return rows
+
+    def _corrected_rows(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        probabilities, embedding = torch.from_numpy(rows).tensor_split([self.model.n_classes], dim=1)
+        return self.corrected(probabilities, embedding).numpy(), embedding.numpy()
+
+    def by_step(self, signal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """A dense model's probabilities and embedding, each with a row for every step of ``(channels, time)``."""
+        with (model := self.model).predicting():
+            x = torch.as_tensor(signal[None], device=model.device).to(model.dtype)
+            scores, embedding = model.scores_and_embedding(x, None)
+            probabilities, embedding = model.confidence(scores)[0].T.cpu(), embedding[0].T.float().cpu()
+        require(probabilities.isfinite().all(), _NOT_NUMBERS)
+        return self.corrected(probabilities, embedding).numpy(), embedding.numpy()
+
+    def corrected(self, probabilities: Tensor, embedding: Tensor) -> Tensor:
+        for correction in self.corrections:
+            probabilities = correction(probabilities, embedding)
+        return probabilities
 
     def embeddings(self, segments: Segments) -> np.ndarray:
         if not isinstance(self.model, GradientModel):

@@ -1,12 +1,14 @@
 """A saved model in use: from a recording to its timeline."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from harlab.decoding import decoder_named
 from harlab.errors import require
+from harlab.pipeline.adapting import adapted
 from harlab.pipeline.committee import Committee
 from harlab.pipeline.labelling import Labelling
 from harlab.pipeline.live import LivePredictor
@@ -82,6 +84,15 @@ class Predictor:
         labelling = Labelling(self._committee)
         require(not labelling.is_dense, "A dense model has no windows to embed. Use a model such as bodynet.")
         return self._committee.first.embeddings(labelling.segments(recording))
+
+    def adapted_to(self, recordings: Recording | Iterable[Recording]) -> "Predictor":
+        """A new model for the one person who made these recordings. This one is left as it is.
+
+        It uses their ``label`` or ``intervals`` where they have any, also for only some of the classes.
+        """
+        several = isinstance(recordings, Iterable) and not isinstance(recordings, str)
+        listed: list[Any] = list(recordings) if several else [recordings]  # type: ignore[arg-type]
+        return Predictor(Committee(adapted(self._committee.pipelines, listed)))
 
     def stream(
         self, rate_hz: float | None = None, channel_names: Sequence[str] | None = None, *, min_confidence: float = 0.0

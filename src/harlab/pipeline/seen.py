@@ -9,6 +9,8 @@ import polars as pl
 from harlab.recordings.combined import person
 
 Spans = list[list[float]]  # [start_s, end_s], in order and apart
+ADAPTING, LABELS = "adapting/", "/labels"  # how the name of such a stage begins, and how that of its labelled part ends
+ANY_DATA = "*"  # the dataset of recordings that came without one. Their subject is anyone of that name.
 _ROUNDING_S = 1e-3
 
 
@@ -51,10 +53,18 @@ def leaked(stages: Iterable[Seen], scored: Seen, allowed: Seen = NOTHING) -> lis
     """
     people = set()
     for stage in stages:
-        for name in scored.spans.keys() & stage.spans.keys():
-            if _has_more(stage.spans[name], scored.spans[name], allowed.spans.get(name)):
-                people.add(name)
+        for name, spans in scored.spans.items():
+            subjects = name, name.partition("/")[2]  # in combined data, a subject's own name has the dataset's too
+            for known in {name, *(person(ANY_DATA, subject) for subject in subjects)} & stage.spans.keys():
+                if _has_more(stage.spans[known], spans, allowed.spans.get(name)):
+                    people.add(name)
     return sorted(people)
+
+
+def tested_on_labels(stages: Mapping[str, Seen], scored: Seen) -> list[str]:
+    """The people who are scored on time whose labels adapted the pipeline."""
+    labelled = [seen for stage, seen in stages.items() if stage.startswith(ADAPTING) and stage.endswith(LABELS)]
+    return leaked(labelled, scored, Seen({name: {} for name in scored.spans}))
 
 
 def _has_more(

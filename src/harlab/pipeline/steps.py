@@ -28,11 +28,7 @@ class DenseSteps:
         model = committee.first.model
         assert isinstance(model, DenseNetwork)
         self.step = model.step
-        # A network that reads all that it is given gets what it got in training.
-        quarter = model.signature.length // self.step // 4
-        self.reach, self._at_once = (
-            (model.reach, _STEPS_AT_ONCE) if model.reach else (Reach(quarter, quarter), 2 * quarter)
-        )
+        self.reach, self._at_once = model.reach_and_steps_at_once(_STEPS_AT_ONCE)
         self._held = np.empty((len(model.signature.channel_names), 0), np.float32)
         self._dropped = self._done = 0  # in steps
 
@@ -59,10 +55,7 @@ class DenseSteps:
         committee = self._committee
         total = np.zeros((math.ceil(signal.shape[1] / self.step), len(committee.classes)), np.float32)
         for pipeline in committee.pipelines:
-            with (model := pipeline.model).predicting():
-                scores = model(torch.as_tensor(signal[None], device=model.device).to(model.dtype))
-                total[:, committee.columns(pipeline)] += model.confidence(scores)[0].T.cpu().numpy()
-        require(np.isfinite(total).all(), "The model's scores are not numbers. Look for wild values with task=inspect.")
+            total[:, committee.columns(pipeline)] += pipeline.by_step(signal)[0]
         return total / len(committee.pipelines)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from harlab._support.parts import Config
 from harlab.recordings.channels import Channel
-from harlab.runs.settings import flatten
+from harlab.runs.settings import NewPerson, flatten
 
 Idle = Iterator[tuple[str, str]]  # a setting or a group of them, and why it is idle
 
@@ -22,6 +22,7 @@ _PASSED_ON_BY_MODEL = {
 }
 # What each of harlab's tasks reads, of the settings that evaluate.py has for some of them.
 _READ_BY_TASK = {
+    "adapt": ("run", "run_dir", "trust", "data", "input", "read"),
     "cache": (),
     "compare": ("run", "runs", "run_dir"),
     "export": ("run", "run_dir", "trust"),
@@ -54,6 +55,8 @@ def idle_in_training(config: Config, parts: Mapping[str, Any], channel_names: Se
             yield key, f"it only sets {heir}, which the chosen {heir.partition('.')[0]} does not take from it"
     if config["init"] is None:
         yield "init_lr_share", "there is no init"
+    if (adapt := NewPerson.of(config)) and not (adapt.most_labelled_s or adapt.held_out):
+        yield "adapt.gap_s", "nothing is kept from the test without adapt.labelled_s or adapt.held_out"
     if not config.get("decoder"):
         yield "decoder", "it is for segment=streams, and for task=predict"
     elif getattr(parts["model"], "lookahead_s", None) is None:
@@ -111,13 +114,14 @@ def idle_in_evaluation(config: Config) -> Idle:
         yield key, "a stored model's segments are fixed by its training"
     if task == "compare" and config["runs"]:
         yield "run", "runs names what is compared"
-    if task in ("predict", "inspect") and config["input"] is None:
+    if task in ("predict", "adapt", "inspect") and config["input"] is None:
         yield "read", "it is for input=. A dataset's files have these settings under `data`"
-    elif task == "predict":
+    elif task in ("predict", "adapt"):
         yield "data", "input= names the recordings. For those, there are the settings under `read`, and task.unit"
-        yield "task.label_map", "input= has no labels to score"
+        if task == "predict":
+            yield "task.label_map", "input= has no labels to score"
     elif task == "inspect":
         for key in ("data", "run"):
             yield key, "input= names the recordings"
-    if task == "predict" and not config["task"].get("checks", True):
+    if task in ("predict", "adapt") and not config["task"].get("checks", True):
         yield "task.calibrate", "task.checks is false"

@@ -16,11 +16,13 @@ from harlab.errors import collected_notes, listing, warn
 from harlab.features.examples import Examples
 from harlab.models.contract import Recogniser
 from harlab.models.gradient import GradientModel
+from harlab.pipeline.adapting import check_adaptable
 from harlab.pipeline.committee import Committee
 from harlab.pipeline.pipeline import Pipeline
 from harlab.runs.cost import cost_per_segment_us
 from harlab.runs.fitting import fit, resumed_step
 from harlab.runs.folder import RunFolder
+from harlab.runs.new_person import Trials, check_protocol, protocol_note
 from harlab.runs.results import SAMPLE, Results, gather
 from harlab.runs.settings import TrainSettings
 from harlab.runs.stream_study import study_of
@@ -39,6 +41,12 @@ class Run:
         self.corpus = corpus
         self.study = study_of(settings, corpus)
         self.of_streams = isinstance(corpus, StreamCorpus)
+        subject = corpus.segments.table["subject"].rank("dense").to_numpy()
+        self._shares_subjects = any(np.isin(subject[own.test], subject[own.train]).any() for own in self.study.folds)
+        if settings.adapt:
+            check_adaptable(self.study.model, settings.model.recogniser.name, self.study.preparation.adaptation)
+            tests = settings.test and all(len(fold.test) for fold in self.study.folds)
+            check_protocol(settings.adapt, self.of_streams, self._shares_subjects, tests)
         self._code = settings.model.code_key()
         self.folder = RunFolder(settings.run_dir)
         self.tracker = Tracker(settings.loggers, self.folder, settings.config)
@@ -93,7 +101,12 @@ class Run:
             pipeline = Pipeline.of(data.stages, model)
             pipeline.save(self.folder.checkpoint(fold.name))
             tested, started = fold.test if self.settings.test else fold.test[:0], time.perf_counter()
-            predictions = self._predictions(fold.name, pipeline, self.corpus.segments.take(tested), data.test)
+            rows = self.corpus.segments.take(tested)
+            if self.settings.adapt:
+                trials = Trials(fold.name, pipeline, rows, self.settings.seed)
+                predictions, facts["adapting"] = trials.run(self.settings.adapt)
+            else:
+                predictions = self._predictions(fold.name, pipeline, rows, data.test)
             facts["predict_s"] = time.perf_counter() - started
             warn_of_untrained(fold.name, predictions, model)
             logged = self._scores("test", predictions)
@@ -136,9 +149,11 @@ class Run:
         settings, study = self.settings, self.study
         table = self.corpus.segments.table
         notes = [*study.idle_notes, *self.corpus.notes, *study.split_notes]
-        subject = table["subject"].rank("dense").to_numpy()
-        shared = any(np.isin(subject[fold.test], subject[fold.train]).any() for fold in study.folds)
-        if shared:
+        protocol = settings.split.name + (" with adaptation" if study.preparation.adaptation else "")
+        if settings.adapt:
+            protocol += ", adapted"
+            notes.append(protocol_note(settings.adapt))
+        if self._shares_subjects:
             notes.append("The same people are in training and test, so these scores are not those of a new person.")
         if any(_share_samples(table, fold) for fold in study.folds[:1]):
             notes.append("Overlapping windows fall on both sides of this split. Set segment.overlap=0 to avoid it.")
@@ -155,8 +170,8 @@ class Run:
         return {
             "data": settings.data.name,
             "model": settings.model.recogniser.name,
-            "protocol": settings.split.name + (" with adaptation" if study.preparation.adaptation else ""),
-            "shares_subjects": shared,
+            "protocol": protocol,
+            "shares_subjects": self._shares_subjects,
             "picks_hard_tests": study.splitter.picks_hard_tests,
             "tests_transfer": study.splitter.tests_transfer,
             "debug": bool(settings.debug),

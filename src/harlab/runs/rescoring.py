@@ -15,14 +15,15 @@ from harlab.datamodules.streams import StreamCorpus
 from harlab.errors import collected_notes, listing, require
 from harlab.pipeline.committee import Committee
 from harlab.pipeline.pipeline import Pipeline
-from harlab.pipeline.seen import Seen, leaked
+from harlab.pipeline.seen import Seen, leaked, tested_on_labels
 from harlab.recordings.conform import with_channels
 from harlab.recordings.recording import BACKGROUND
 from harlab.runs.folder import RunFolder
 from harlab.runs.label_names import known_labels, with_shared_names
 from harlab.runs.loop import warn_of_untrained, window_predictions
-from harlab.runs.results import SAMPLE, Results, gather, leaks
-from harlab.runs.settings import EvaluateSettings
+from harlab.runs.new_person import Trials
+from harlab.runs.results import LEAK, NOT_PLAIN, SAMPLE, Results, gather, leaks
+from harlab.runs.settings import EvaluateSettings, NewPerson
 from harlab.runs.stream_scores import in_the_models_terms
 from harlab.runs.stream_testing import stream_predictions
 from harlab.scoring.by_segment import prediction_table
@@ -47,7 +48,12 @@ def rescored(run: RunFolder, corpus: Corpus, settings: EvaluateSettings) -> Iter
             pipeline = Pipeline.load(run.checkpoint(name), settings.trust)
             facts, started = run.fold_facts(name), time.perf_counter()
             with collected_notes() as notes:
-                if isinstance(corpus, StreamCorpus):
+                if protocol := NewPerson.of(run.settings):
+                    people = pl.col("subject").is_in([row["subject"] for row in facts["adapting"]])
+                    tested = replace(corpus.segments, table=corpus.segments.table.filter(people))
+                    trials = Trials(name, pipeline, tested, run.settings["seed"], settings.decoder())
+                    predictions, facts["adapting"] = trials.run(protocol)
+                elif isinstance(corpus, StreamCorpus):
                     pieces = corpus.segments.take(np.array(facts["tested_pieces"], int))
                     predictions = stream_predictions(name, Committee([pipeline]), pieces, settings.decoder())
                 else:
@@ -118,9 +124,17 @@ def _with_known_labels(
 
 
 def _plan(committee: Committee, segments: Segments, data_name: str) -> dict[str, Any]:
-    stages = (stage for pipeline in committee.pipelines for stage in pipeline.seen.values())
-    shared = [name.removeprefix(f"{data_name}/") for name in leaked(stages, Seen.of(data_name, segments.table))]
+    def subjects(people: list[str]) -> list[str]:
+        return [name.removeprefix(f"{data_name}/") for name in people]
+
+    scored, first = Seen.of(data_name, segments.table), committee.first
+    stages = (stage for pipeline in committee.pipelines for stage in pipeline.stages_seen(adapting=False))
+    shared = subjects(leaked(stages, scored))
     notes = []
+    if adapted_to := subjects(leaked(first.stages_seen(adapting=True), scored)):
+        notes.append(f"The model was adapted to {listing(adapted_to, 8)}. {NOT_PLAIN}")
+    if people := subjects(tested_on_labels(first.seen, scored)):
+        notes.append(f"{LEAK}: it tests time of {listing(people, 8)} whose labels adapted the model. Leave that out.")
     if shared:
         notes.append(
             f"The model trained on subjects named {listing(shared, 8)}. "
@@ -135,7 +149,7 @@ def _plan(committee: Committee, segments: Segments, data_name: str) -> dict[str,
     return {
         "data": data_name,
         "model": committee.first.name,
-        "protocol": "other data",
+        "protocol": "other data" + (", adapted" if first.corrections else ""),
         "shares_subjects": bool(shared),
         "segment": SAMPLE if of_streams else committee.first.segmenter.noun,
         "classes": list(dict.fromkeys([*committee.classes, *[BACKGROUND] * of_streams])),

@@ -16,6 +16,7 @@ from harlab.scoring import by_segment, by_stream
 Results = dict[str, Any]
 SAMPLE = "sample"  # what a run of streams tests, where others test windows or cycles
 LEAK = "This score leaks"  # how such a note begins. Whatever shows the score shows the note too.
+NOT_PLAIN = "Do not compare its score with those of people who are wholly new."
 _VALIDATION = ("validation_accuracy", "validation_macro_f1")
 
 
@@ -53,7 +54,7 @@ def gather(folder: RunFolder) -> Results:
         **{key: plan[key] for key in ("data", "model", "protocol", "shares_subjects", "segment", "classes")},
         "folds": [
             {"name": fold["name"], **by_fold.get(fold["name"], untested)}
-            | {k: fold[k] for k in fold if k not in ("notes", "curve", "code", "tested_pieces")}
+            | {k: fold[k] for k in fold if k not in ("notes", "curve", "code", "tested_pieces", "adapting")}
             for fold in facts
         ],
         "calibration": by_segment.reliability(scored),
@@ -73,6 +74,9 @@ def gather(folder: RunFolder) -> Results:
         )
     if plan.get("tests_transfer") and len(scored):
         results["transfer"] = by_segment.transfer(scored, classes)
+    if adapting := [row for fold in facts for row in fold.get("adapting", ())]:
+        results["adapting"] = adapting
+        write_csv(folder.path / "new_person.csv", pl.DataFrame(adapting, infer_schema_length=None))
     if len(names) < len(plan["folds"]):
         results["notes"].append(f"These figures cover {len(names)} of {len(plan['folds'])} folds.")
     write_csv(folder.path / "predictions.csv", predictions.select(by_segment.CSV_COLUMNS))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -141,6 +141,52 @@ class Init:
 
 
 @dataclass(frozen=True)
+class NewPerson:
+    """The ``adapt`` group: what each tested person gives the model. ``conf/adapt/unlabelled.yaml`` explains it."""
+
+    labelled_s: float = 0.0
+    gap_s: float = 5.0
+    unlabelled: bool = True
+    held_out: bool = False
+    activities: int | None = None
+    half_labelled: bool = False
+    curves: Mapping[str, Any] = field(default_factory=dict, compare=False)
+
+    def __post_init__(self) -> None:
+        for name in ("labelled_s", "gap_s"):
+            seconds = getattr(self, name)
+            require(
+                isinstance(seconds, int | float) and 0 <= seconds < math.inf,
+                f"adapt.{name} must be a number of seconds from 0, not {seconds}.",
+            )
+        if self.activities is not None:
+            check_count("adapt.activities", self.activities)
+        for name, values in self.curves.items():
+            check_choice("setting under adapt.curves", name, ["labelled_s", "activities"])
+            require(isinstance(values, list), f"adapt.curves.{name} must be a list, such as [1,5], not {values}.")
+
+    @classmethod
+    def of(cls, config: Config) -> "NewPerson | None":
+        if not config.get("adapt"):
+            return None
+        protocol = typed(cls, config["adapt"], "adapt")
+        require(
+            protocol.most_labelled_s or (protocol.unlabelled and not protocol.half_labelled),
+            "adapt.unlabelled=false and adapt.half_labelled=true need labels. Raise adapt.labelled_s.",
+        )
+        return protocol
+
+    def conditions(self) -> list["NewPerson"]:
+        """Its own values, and then each point of its curves."""
+        points = (replace(self, curves={}, **{name: value}) for name, own in self.curves.items() for value in own)
+        return list(dict.fromkeys([self, *points]))
+
+    @property
+    def most_labelled_s(self) -> float:
+        return max(condition.labelled_s for condition in self.conditions())
+
+
+@dataclass(frozen=True)
 class TrainerSettings:
     """What Lightning's Trainer is made from. It checks the ``arguments`` itself."""
 
@@ -174,6 +220,7 @@ class TrainSettings:
     fold: int | str | None
     labels_per_class: int | None
     init: Init | None
+    adapt: NewPerson | None
     unlabelled: bool
     trainer: TrainerSettings
     loggers: Sequence[Part]
@@ -226,6 +273,7 @@ class TrainSettings:
             split=Part.of("split", config["split"], ("name", "fold", "labels_per_class")),
             labels_per_class=config["split"].get("labels_per_class"),
             init=Init.of(config),
+            adapt=NewPerson.of(config),
             fold=config["split"]["fold"],
             trainer=TrainerSettings(
                 config["trainer"],

@@ -6,8 +6,11 @@ from typing import Any, TypeVar
 
 from harlab._support.arguments import check_arguments, typed
 from harlab._support.console import say
+from harlab._support.parts import Config
 from harlab._support.shipped import model_path
-from harlab.errors import require
+from harlab.errors import HarlabError, check_choice, require
+from harlab.recordings.channels import Channel
+from harlab.recordings.conform import with_channels
 from harlab.recordings.recording import Recording
 from harlab.recordings.tables.options import ReadOptions, options_under
 from harlab.recordings.tables.reader import read_recordings
@@ -58,9 +61,22 @@ def with_data(settings: EvaluateSettings) -> EvaluateSettings:
     base = data | _DEFAULT_DATA
     if settings.run is not None:
         path = run_path(settings)
-        holder = next((folder for folder in (path, *path.parents[:3]) if RunFolder(folder).is_run), path)
-        require(
-            not path.is_file() or holder != path, "A lone checkpoint has no data of its own. Add data=... data.root=..."
-        )
-        base = RunFolder.existing(holder).settings["data"]
+        if (own := data_of_run(path)) is None:
+            raise HarlabError("A lone checkpoint has no data of its own. Add data=... data.root=...")
+        base = own
     return replace(settings, config=settings.config | {"data": base | {k: v for k, v in data.items() if v}})
+
+
+def data_of_run(path: Path) -> Config | None:
+    """The ``data`` settings of the run that is, or holds, this path. An adapted run has those of its original."""
+    holder = next((folder for folder in (path, *path.parents[:3]) if RunFolder(folder).is_run), path)
+    if holder == path and (path.is_file() or (path / "model.ckpt").is_file()):
+        return None
+    plan = RunFolder.existing(holder).plan
+    return plan.get("data_of_model", plan["settings"]["data"])
+
+
+def one_unit(recording: Recording, unit: str) -> Recording:
+    channels = list(map(Channel.parse, recording.channel_names))
+    check_choice(f"unit of {recording.name}", unit, dict.fromkeys(channel.unit for channel in channels))
+    return with_channels(recording, [channel.name for channel in channels if channel.unit == unit])

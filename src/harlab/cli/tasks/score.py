@@ -27,9 +27,15 @@ def score(config: Config) -> None:
     require(settings.runs is None, "runs= needs task=compare. To score one run, give run=FOLDER.")
     path = run_path(settings)
     given = data_is_given(settings)
-    settings = with_data(settings)
     run = RunFolder(path)
-    corpus = _training_corpus(run, settings) if run.is_run else None
+    is_adapted = run.is_run and "adapted_from" in run.plan
+    require(
+        given or not is_adapted,
+        f"{path} is an adapted model, which has no test part of its own. Name the data to score it on, with "
+        "data=... data.root=... or 'data.subjects=[NAME]'.",
+    )
+    settings = with_data(settings)
+    corpus = _training_corpus(run, settings) if run.is_run and not is_adapted else None
     require(
         corpus or given,
         f"The data of {path} has changed since it was trained. Give data.root=... to score the model on it."

@@ -40,6 +40,8 @@ class Recogniser(LightningModule):
     ragged: ClassVar[bool] = False  # True if it reads signals of unequal length
     values_per_batch: ClassVar[int] = 1 << 21  # bounds the memory of prediction
     takes_parts: ClassVar[tuple[str, ...]] = ()  # of encoder, head, objective and augmentation
+    # How far the correlation falls between the embeddings of like segments. 0 if it has none, and cannot be adapted.
+    embedding_radius: ClassVar[float] = 0.0
 
     signature: Signature
     made_from: ModelParts | None = None
@@ -86,6 +88,10 @@ class Recogniser(LightningModule):
 
     def forward(self, x: Tensor, lengths: Tensor) -> Tensor:
         """Class scores ``(n, classes)``, whose softmax is the confidence."""
+        raise NotImplementedError
+
+    def scores_and_embedding(self, x: Tensor, lengths: Tensor | None) -> tuple[Tensor, Tensor]:
+        """The class scores, and the ``(n, width)`` that they come from. Without ``lengths``, nothing is padding."""
         raise NotImplementedError
 
     def confidence(self, scores: Tensor) -> Tensor:

@@ -12,7 +12,9 @@ from functools import reduce
 
 import numpy as np
 import polars as pl
+import torch
 from sklearn.ensemble import ExtraTreesClassifier
+from torch import Tensor
 
 from harlab.errors import require, warn
 from harlab.features.examples import Examples
@@ -33,6 +35,8 @@ class Ensemble(OnePassModel):
         penalty: Of the ridge regression, for each example.
         trees: For each third. 0 leaves them out.
     """
+
+    embedding_radius = 0.5
 
     def __init__(self, shrinkage: float = 0.2, penalty: float = 0.1, trees: int = 15) -> None:
         super().__init__()
@@ -109,6 +113,9 @@ class Ensemble(OnePassModel):
         warn("With one training subject, confidences are calibrated on that person, and are too high for others.")
         rows = train.segments.table.select(pl.col("row").rank("dense").over("label")).to_series().to_numpy()
         return rows * _PARTS // (rows.max() + 1)
+
+    def scores_and_embedding(self, x: Tensor, lengths: Tensor | None) -> tuple[Tensor, Tensor]:
+        return self(x, torch.ones(len(x))), x
 
     def scores(self, x: np.ndarray, lengths: np.ndarray) -> np.ndarray:
         return np.tensordot(self.weights_, self._members(x, self.discriminants_, self.forests_), 1)

@@ -20,6 +20,7 @@ from harlab.models.contract import Recogniser, Signature
 from harlab.models.contract.packing import pack, unpack
 from harlab.models.gradient.curve import Curve, Tally
 from harlab.models.gradient.optimisation import named_group, optimisation
+from harlab.networks.mean_max_head import mean_and_max
 from harlab.objectives.supervised import Supervised
 from harlab.segments.batch import UNLABELLED, Batch
 
@@ -41,6 +42,7 @@ class GradientModel(Recogniser):
 
     takes_parts: ClassVar[tuple[str, ...]] = ("objective", "augmentation")
     is_plain_torch: ClassVar[bool] = True  # False if it predicts with the help of other libraries
+    embedding_radius = 0.25
     concludes_itself = True  # the fold loop does it instead, once it has chosen the weights
     _class_weights: Tensor
 
@@ -121,6 +123,14 @@ class GradientModel(Recogniser):
     def classify(self, steps: Tensor) -> Tensor:
         """Class scores ``(n, classes)`` from what :meth:`encode` gave."""
         raise NotImplementedError
+
+    def scores_and_embedding(self, x: Tensor, lengths: Tensor | None) -> tuple[Tensor, Tensor]:
+        """For a network without ``encode``, the scores stand in for the embedding."""
+        lengths = torch.full((x.shape[0],), x.shape[-1], device=x.device) if lengths is None else lengths
+        scores = self(x, lengths)
+        if type(self).encode is GradientModel.encode:
+            return scores, functional.pad(self.confidence(scores).sqrt(), (0, 1))  # two alone would only tell a sign
+        return scores, mean_and_max(self.encode(x, lengths))
 
     def class_loss(self, scores: Tensor, batch: Batch) -> Tensor:
         """The cross-entropy, with class weights, label smoothing and mixup. It also feeds ``train/accuracy``."""
