@@ -13,8 +13,8 @@ from harlab.datamodules.spliced import Splicing
 from harlab.errors import HarlabError, require
 from harlab.models.assembled import Network
 from harlab.networks import takes_sensor_units
-from harlab.recordings.recording import BACKGROUND
 from harlab.networks.streamnet import ContextHead
+from harlab.recordings.recording import BACKGROUND
 from harlab.segments.batch import Batch
 
 

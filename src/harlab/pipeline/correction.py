@@ -37,11 +37,10 @@ class Correction:
     radius: float
 
     @classmethod
-    def fit(cls, embedding: np.ndarray, found: np.ndarray, wanted: np.ndarray, radius: float) -> "Correction":
-        """The correction that takes these windows from the probabilities ``found`` to about those ``wanted``."""
+    def fit(cls, embedding: np.ndarray, lacking: np.ndarray, radius: float) -> "Correction":
+        """The correction that adds about ``lacking`` to the floored log-probabilities of these windows."""
         anchors = directions(torch.from_numpy(embedding)).half().float()  # as they are stored
         kernel = ((anchors @ anchors.T - 1) / radius).exp().double().numpy()
-        lacking = np.log(wanted + FLOOR) - np.log(found + FLOOR)
         weights = solve(kernel + NOISE * np.eye(len(kernel)), lacking, assume_a="pos")
         return cls(anchors, torch.tensor(weights, dtype=torch.float32), radius)
 

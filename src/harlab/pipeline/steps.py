@@ -6,11 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
-import torch
 
 from harlab.decoding import Decoder
-from harlab.errors import require
-from harlab.models.dense import DenseNetwork, Reach
+from harlab.models.dense import DenseNetwork
 from harlab.pipeline.committee import Committee
 from harlab.recordings.recording import Recording
 from harlab.segments.segments import Segments

@@ -43,7 +43,9 @@ def gain_table(results: Results) -> Table:
 def gain_figure(results: Results) -> Figure:
     """Each panel varies one setting, and keeps the run's own value of the other."""
     n_classes = len(results["classes"])
-    conditions = _conditions(results).with_columns(pl.col("activities").fill_null(n_classes).clip(upper_bound=n_classes))
+    conditions = _conditions(results).with_columns(
+        pl.col("activities").fill_null(n_classes).clip(upper_bound=n_classes)
+    )
     own = conditions.row(0, named=True)
     figure = Figure((9, 3.2))
     left, right = figure.subplots(1, 2, sharey=True)

@@ -22,7 +22,7 @@ from harlab.pipeline.pipeline import Pipeline
 from harlab.runs.cost import cost_per_segment_us
 from harlab.runs.fitting import fit, resumed_step
 from harlab.runs.folder import RunFolder
-from harlab.runs.new_person import Trials, check_protocol, protocol_note
+from harlab.runs.new_person import check_protocol, protocol_note, tested_adapted
 from harlab.runs.results import SAMPLE, Results, gather
 from harlab.runs.settings import TrainSettings
 from harlab.runs.stream_study import study_of
@@ -103,8 +103,8 @@ class Run:
             tested, started = fold.test if self.settings.test else fold.test[:0], time.perf_counter()
             rows = self.corpus.segments.take(tested)
             if self.settings.adapt:
-                trials = Trials(fold.name, pipeline, rows, self.settings.seed)
-                predictions, facts["adapting"] = trials.run(self.settings.adapt)
+                protocol, seed = self.settings.adapt, self.settings.seed
+                predictions, facts["adapting"] = tested_adapted(fold.name, pipeline, rows, protocol, seed)
             else:
                 predictions = self._predictions(fold.name, pipeline, rows, data.test)
             facts["predict_s"] = time.perf_counter() - started

@@ -21,7 +21,7 @@ from harlab.recordings.recording import BACKGROUND
 from harlab.runs.folder import RunFolder
 from harlab.runs.label_names import known_labels, with_shared_names
 from harlab.runs.loop import warn_of_untrained, window_predictions
-from harlab.runs.new_person import Trials
+from harlab.runs.new_person import tested_adapted
 from harlab.runs.results import LEAK, NOT_PLAIN, SAMPLE, Results, gather, leaks
 from harlab.runs.settings import EvaluateSettings, NewPerson
 from harlab.runs.stream_scores import in_the_models_terms
@@ -51,8 +51,8 @@ def rescored(run: RunFolder, corpus: Corpus, settings: EvaluateSettings) -> Iter
                 if protocol := NewPerson.of(run.settings):
                     people = pl.col("subject").is_in([row["subject"] for row in facts["adapting"]])
                     tested = replace(corpus.segments, table=corpus.segments.table.filter(people))
-                    trials = Trials(name, pipeline, tested, run.settings["seed"], settings.decoder())
-                    predictions, facts["adapting"] = trials.run(protocol)
+                    seed, decoder = run.settings["seed"], settings.decoder()
+                    predictions, facts["adapting"] = tested_adapted(name, pipeline, tested, protocol, seed, decoder)
                 elif isinstance(corpus, StreamCorpus):
                     pieces = corpus.segments.take(np.array(facts["tested_pieces"], int))
                     predictions = stream_predictions(name, Committee([pipeline]), pieces, settings.decoder())

@@ -16,7 +16,7 @@ _NEIGHBOURS = 5
 _LABEL, _SAME_BOUT, _LIKE_A_LABELLED, _ALIKE = 1000.0, 1000.0, 3.0, 0.3
 _EVEN_ODDS = 10.0  # at these odds of being one bout, a window counts as much for the next as that does for itself
 _FLOOR_IN_TIME, _FLOOR_IN_GRAPH = 1e-3, 1e-2  # they bound what one window can say against a class
-_SHARPNESS = 2.0  # a pooled opinion is surer than the mean of its parts
+_SHARPNESS = 1.5  # a pooled opinion is surer than the mean of its parts
 _ROUNDS = 8
 
 

@@ -14,7 +14,7 @@ from harlab.models.contract import Recogniser
 from harlab.models.dense import DenseNetwork
 from harlab.pipeline.adapting.beliefs import beliefs
 from harlab.pipeline.adapting.windows import Given, windows_of
-from harlab.pipeline.correction import Correction, directions
+from harlab.pipeline.correction import FLOOR, Correction, directions
 from harlab.pipeline.pipeline import Pipeline
 from harlab.pipeline.seen import ADAPTING, ANY_DATA, LABELS, Seen
 from harlab.recordings.recording import UNKNOWN, Recording
@@ -26,12 +26,14 @@ _ADAPTABLE = (
     "ensemble, ensemble_bodynet, mlp, bodynet, streamnet, softdtw_nn, convnet, deepconvlstm, tinyhar, inception, "
     "transformer, any other network, and the built-in models"
 )
-_LEAST_COVERAGE = 0.5
+_LEAST_SHOWN = 0.5
 _STEPS_AT_ONCE = 4096
 
 
 def check_adaptable(model: Recogniser, name: str, standardises_people: float) -> None:
-    require(model.embedding_radius, f"model={name} cannot be adapted, since it has no embedding. These can: {_ADAPTABLE}.")
+    require(
+        model.embedding_radius, f"model={name} cannot be adapted, since it has no embedding. These can: {_ADAPTABLE}."
+    )
     require(
         not standardises_people,
         "A model with features.adaptation standardises each person by itself, and cannot be adapted as well. "
@@ -39,7 +41,12 @@ def check_adaptable(model: Recogniser, name: str, standardises_people: float) ->
     )
 
 
-def adapted(pipelines: Sequence[Pipeline], recordings: Sequence[Recording], data_name: str = ANY_DATA, unusable: Sequence[np.ndarray] | None = None) -> list[Pipeline]:
+def adapted(
+    pipelines: Sequence[Pipeline],
+    recordings: Sequence[Recording],
+    data_name: str = ANY_DATA,
+    unusable: Sequence[np.ndarray] | None = None,
+) -> list[Pipeline]:
     """A run's pipelines, each adapted to the person who made the recordings. The originals are left as they are.
 
     Args:
@@ -54,7 +61,10 @@ def adapted(pipelines: Sequence[Pipeline], recordings: Sequence[Recording], data
         recordings and all(isinstance(recording, Recording) for recording in recordings),
         "Adapting takes a list of one Recording or more. Get them from harlab.read_recording or harlab.load_dataset.",
     )
-    if len(subjects := dict.fromkeys(recording.subject for recording in recordings if recording.subject != UNKNOWN)) > 1:
+    if (
+        len(subjects := dict.fromkeys(recording.subject for recording in recordings if recording.subject != UNKNOWN))
+        > 1
+    ):
         warn(f"The recordings are of {listing(subjects, 6)}. Adapting is for one person, and took them as one.")
     usable = []
     for index, recording in enumerate(recordings):
@@ -101,15 +111,25 @@ def adapted_within(pipeline: Pipeline, given: Sequence[Given], data_name: str) -
     labels = np.array([UNLABELLED if label is None else classes.index(label) for label in table["label"]])
     unit = directions(torch.from_numpy(embedding))
     wanted = beliefs(found, (unit @ unit.T).numpy(), table["follows"].to_numpy(), labels)
-    # Where the person showed few of the classes, the others may lie close by, so the correction keeps closer.
-    coverage = max(len(np.unique(wanted.argmax(axis=1))) / len(classes), _LEAST_COVERAGE)
-    correction = Correction.fit(embedding, found, wanted, model.embedding_radius * coverage**2)
+    correction = _correction(embedding, found, wanted, model.embedding_radius)
     stage, parts = f"{ADAPTING}{len(pipeline.corrections) + 1}", _parts(given)
     seen = {
         stage: Seen.of(data_name, parts),
         stage + LABELS: Seen.of(data_name, parts.filter(pl.col("label").is_not_null())),
     }
     return replace(pipeline, corrections=(*pipeline.corrections, correction), seen={**pipeline.seen, **seen})
+
+
+def _correction(embedding: np.ndarray, found: np.ndarray, wanted: np.ndarray, radius: float) -> Correction:
+    """Classes that the person did not show may lie close to those that they did, and two rules protect them.
+
+    A window that the model got right says nothing against them; and the more they are, the smaller is the radius.
+    """
+    lacking, believed = np.log(wanted + FLOOR) - np.log(found + FLOOR), wanted.argmax(axis=1)
+    shown = np.isin(np.arange(found.shape[1]), believed)
+    spared = (found.argmax(axis=1) == believed)[:, None] & ~shown
+    lacking = np.where(spared, np.take_along_axis(lacking, believed[:, None], axis=1), lacking)
+    return Correction.fit(embedding, lacking, radius * max(float(shown.mean()), _LEAST_SHOWN) ** 2)
 
 
 def _parts(given: Sequence[Given]) -> pl.DataFrame:

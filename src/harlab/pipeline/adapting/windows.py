@@ -19,6 +19,10 @@ from harlab.segments.windows import WholeRecordings, Windows
 MOST_WINDOWS = 2000  # the fit takes the cube of their number, and each is stored
 _BLOCK = 50  # of too many unlabelled windows, runs of this length are kept, since neighbours in time help each other
 _DENSE_HOP_S = 0.5
+_COLUMNS = {
+    **{"source": pl.Int64, "recording": pl.String, "subject": pl.String, "first": pl.Int64, "length": pl.Int64},
+    **{"label": pl.String, "follows": pl.Boolean, "start_s": pl.Float64, "end_s": pl.Float64},
+}
 
 Bout = tuple[int, int, str]  # first, stop, label
 Part = tuple[int, int, str | None]  # the same, or time without a label
@@ -44,7 +48,7 @@ def windows_of(pipeline: Pipeline, given: Sequence[Given]) -> Segments:
 
     The table has the column ``follows``: whether a window is the next in time after the row before it.
     """
-    signals, tables, short = [], [], []
+    signals, rows, short = [], [], []
     for recording, stretches in given:
         for first, stop in stretches:
             part = replace(recording, signal=recording.signal[:, first:stop], restarts=(), label=None, intervals=())
@@ -52,21 +56,19 @@ def windows_of(pipeline: Pipeline, given: Sequence[Given]) -> Segments:
             if not (places := list(_places(pipeline, part, labels))):
                 short.append(recording.name)
                 continue
-            schema = {"first": pl.Int64, "length": pl.Int64, "label": pl.String, "follows": pl.Boolean}
-            table = pl.DataFrame(places, schema, orient="row")
-            starts, stops = table["first"].to_numpy(), (table["first"] + table["length"]).to_numpy()
-            start_s, end_s = recording.span_s(first + starts, first + stops.clip(max=part.n_samples))
-            about = {"source": pl.lit(len(signals)), "recording": pl.lit(recording.name), "subject": pl.lit(part.subject)}
-            tables.append(table.with_columns(start_s=start_s, end_s=end_s, **about))
-            if (lacking := stops.max() - part.n_samples) > 0 and not isinstance(pipeline.model, DenseNetwork):
-                warn("Labelled stretches that are shorter than the model's window were continued by their mirror image.")
+            starts, stops = np.array([(start, start + length) for start, length, _, _ in places]).T
+            times_s = np.transpose(recording.span_s(first + starts, first + stops.clip(max=part.n_samples))).tolist()
+            about = len(signals), recording.name, recording.subject
+            rows += [(*about, *place, *own) for place, own in zip(places, times_s, strict=True)]
+            if (lacking := stops.max() - part.n_samples) > 0:
+                warn("Labelled stretches shorter than the model's window were continued by their mirror image.")
                 part = replace(part, signal=np.pad(part.signal, ((0, 0), (0, lacking)), mode="symmetric"))
             signals.append(part)
     longest_s = max(((b - a) / own.recording.rate_hz for own in given for a, b in own.stretches), default=0.0)
-    require(tables, f"There is nothing to adapt to. {pipeline.segmenter.shortfall(longest_s)}")
+    require(rows, f"There is nothing to adapt to. {pipeline.segmenter.shortfall(longest_s)}")
     if short:
         warn(f"Stretches that gave no {pipeline.segmenter.noun} were left out, in {listing(dict.fromkeys(short), 4)}.")
-    table = _at_most(pl.concat(tables))
+    table = _at_most(pl.DataFrame(rows, _COLUMNS, orient="row"))
     return Segments(signals, table, table, pipeline.model.signature.channel_names)
 
 
