@@ -136,6 +136,7 @@ def test_without_labels_a_bout_outvotes_its_stray_windows(ensemble):
 
 def test_a_few_labelled_seconds_spread_through_their_bout(ensemble):
     others = [moving(hz, 4, label=label) for label, hz in (("march", 2.4), ("sprint", 2.9))]
+    others.append(moving(2.9, seconds=600))  # it shows that this person's bouts are long
     fast = moving(2.0, seconds=60, intervals=[(0, 4, "stroll")])
     assert share(harlab.load_model(ensemble).adapted_to([fast, *others]), fast, "stroll") > 0.9
 
@@ -171,10 +172,11 @@ def test_a_built_in_model_learns_from_a_label(name):
 @pytest.mark.parametrize("version", [1, 2])
 def test_runs_of_earlier_formats_adapt_or_are_refused(version, tmp_path):
     zipfile.ZipFile(Path(__file__).parents[1] / f"formats/{version}.zip").extractall(tmp_path)
-    recording = replace(harlab.read_recording(tmp_path / "data/s1_march_0.csv"), label="stroll")
+    recording = harlab.read_recording(tmp_path / "data/s1_march_0.csv")
     for family in ("mlp", "convnet", "softdtw_nn", "ensemble"):
         model = harlab.load_model(tmp_path / family)
-        assert share(model.adapted_to([recording]), recording, "stroll") > max(0.9, share(model, recording, "stroll"))
+        rare = min(model.classes, key=lambda label: share(model, recording, label))
+        assert share(model.adapted_to([replace(recording, label=rare)]), recording, rare) > 0.9
     with pytest.raises(HarlabError, match=r"model=svm cannot be adapted.*ensemble.*mlp, bodynet, streamnet"):
         harlab.load_model(tmp_path / "svm").adapted_to([recording])
 

@@ -144,7 +144,7 @@ class DenseNetwork(Network):
         return self._measure_reach(lambda x, _: self(x.to(self.device)))
 
     def reach_and_steps_at_once(self, most: int) -> tuple[Reach, int]:
-        """For labelling a long stream in parts. A network that reads all that it is given gets what it got in training."""
+        """For a long stream, in parts. A network that reads all that it is given gets what it got in training."""
         quarter = self.signature.length // self.step // 4
         return (self.reach, most) if self.reach else (Reach(quarter, quarter), 2 * quarter)
 
@@ -177,7 +177,7 @@ class DenseNetwork(Network):
         steps = self.encode(x)
         if type(self).forward is not Network.forward:
             return self(x), steps
-        if type(self.head) is ContextHead:
+        if isinstance(self.head, ContextHead):
             hidden = self.head.hidden(steps)
             return self.head.scores(hidden)[:, :, 0], hidden[:, :, 0]
         return self.classify(steps), steps

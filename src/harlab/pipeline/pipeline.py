@@ -1,4 +1,4 @@
-"""The one object that is fitted, stored, loaded and exported: conform → segment → prepare → model → correct → decode."""
+"""The one object that is fitted, stored, adapted and exported: conform → segment → prepare → model → decode."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field

@@ -27,6 +27,7 @@ _ADAPTABLE = (
     "transformer, any other network, and the built-in models"
 )
 _LEAST_SHOWN = 0.5
+_GAP_NEIGHBOUR = 4  # nearer ones may overlap the window itself
 _STEPS_AT_ONCE = 4096
 
 
@@ -61,10 +62,8 @@ def adapted(
         recordings and all(isinstance(recording, Recording) for recording in recordings),
         "Adapting takes a list of one Recording or more. Get them from harlab.read_recording or harlab.load_dataset.",
     )
-    if (
-        len(subjects := dict.fromkeys(recording.subject for recording in recordings if recording.subject != UNKNOWN))
-        > 1
-    ):
+    subjects = dict.fromkeys(recording.subject for recording in recordings if recording.subject != UNKNOWN)
+    if len(subjects) > 1:
         warn(f"The recordings are of {listing(subjects, 6)}. Adapting is for one person, and took them as one.")
     usable = []
     for index, recording in enumerate(recordings):
@@ -110,8 +109,9 @@ def adapted_within(pipeline: Pipeline, given: Sequence[Given], data_name: str) -
     classes = model.signature.classes
     labels = np.array([UNLABELLED if label is None else classes.index(label) for label in table["label"]])
     unit = directions(torch.from_numpy(embedding))
-    wanted = beliefs(found, (unit @ unit.T).numpy(), table["follows"].to_numpy(), labels)
-    correction = _correction(embedding, found, wanted, model.embedding_radius)
+    likeness = (unit @ unit.T).numpy()
+    wanted = beliefs(found, likeness, table["follows"].to_numpy(), labels)
+    correction = Correction.fit(embedding, _lacking(found, wanted), _radius(model, wanted, likeness, labels))
     stage, parts = f"{ADAPTING}{len(pipeline.corrections) + 1}", _parts(given)
     seen = {
         stage: Seen.of(data_name, parts),
@@ -120,16 +120,24 @@ def adapted_within(pipeline: Pipeline, given: Sequence[Given], data_name: str) -
     return replace(pipeline, corrections=(*pipeline.corrections, correction), seen={**pipeline.seen, **seen})
 
 
-def _correction(embedding: np.ndarray, found: np.ndarray, wanted: np.ndarray, radius: float) -> Correction:
-    """Classes that the person did not show may lie close to those that they did, and two rules protect them.
+def _lacking(found: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """What each window's log-probabilities should gain.
 
-    A window that the model got right says nothing against them; and the more they are, the smaller is the radius.
+    Classes that the person did not show may lie close by, so a window that the model got right says nothing of them.
     """
     lacking, believed = np.log(wanted + FLOOR) - np.log(found + FLOOR), wanted.argmax(axis=1)
-    shown = np.isin(np.arange(found.shape[1]), believed)
-    spared = (found.argmax(axis=1) == believed)[:, None] & ~shown
-    lacking = np.where(spared, np.take_along_axis(lacking, believed[:, None], axis=1), lacking)
-    return Correction.fit(embedding, lacking, radius * max(float(shown.mean()), _LEAST_SHOWN) ** 2)
+    spared = (found.argmax(axis=1) == believed)[:, None] & ~np.isin(np.arange(found.shape[1]), believed)
+    return np.where(spared, np.take_along_axis(lacking, believed[:, None], axis=1), lacking)
+
+
+def _radius(model: Recogniser, wanted: np.ndarray, likeness: np.ndarray, labels: np.ndarray) -> float:
+    """It shrinks with the share of classes shown, to spare the others; but still spans the gaps within a label."""
+    shown = len(np.unique(wanted.argmax(axis=1))) / model.n_classes
+    gaps = []
+    for label in np.unique(labels[labels != UNLABELLED]):
+        if (own := labels == label).sum() > _GAP_NEIGHBOUR:
+            gaps += np.sort(1 - likeness[np.ix_(own, own)], axis=1)[:, _GAP_NEIGHBOUR].tolist()
+    return max(model.embedding_radius * max(shown, _LEAST_SHOWN) ** 2, float(np.median(gaps or [0.0])) / 2)
 
 
 def _parts(given: Sequence[Given]) -> pl.DataFrame:
