@@ -4,7 +4,7 @@ import ast
 import inspect
 import sys
 import sysconfig
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from importlib.machinery import PathFinder
 from importlib.metadata import version
@@ -44,14 +44,23 @@ def code_key(part: object) -> str:
     return digest(kind.__qualname__, list(map(_class_key, bases)))
 
 
+def function_key(function: Callable[..., object]) -> str:
+    """Covers a user's function: its file and all that the file imports."""
+    return digest(getattr(function, "__qualname__", ""), _source_key(function.__module__, [function]))
+
+
 def _is_harlabs(kind: type) -> bool:
     return kind.__module__.partition(".")[0] == "harlab"
 
 
 def _class_key(kind: type) -> list[object]:
-    module = sys.modules.get(kind.__module__)
+    return _source_key(kind.__module__, vars(kind).values())
+
+
+def _source_key(module_name: str, members: Iterable[object]) -> list[object]:
+    module = sys.modules.get(module_name)
     if not (file := getattr(module, "__file__", None)) or not Path(file).is_file():  # a notebook, or the prompt
-        functions = [value for value in vars(kind).values() if inspect.isfunction(value)]
+        functions = [value for value in members if inspect.isfunction(value)]
         seen: set[object] = set()
         return [list(_instructions(function.__code__, function.__globals__, seen)) for function in functions]
     found: dict[Path, object] = {}
