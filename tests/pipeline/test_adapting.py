@@ -16,6 +16,7 @@ from sklearn.gaussian_process.kernels import RBF
 
 import harlab
 from harlab import HarlabError, HarlabWarning, Recording
+from harlab.models.contract import Recogniser
 from harlab.pipeline.adapting import windows
 from harlab.pipeline.adapting.beliefs import beliefs, forward_backward, pooled
 from harlab.pipeline.correction import FLOOR, NOISE, Correction
@@ -117,12 +118,12 @@ def test_labels_of_one_class_mend_it_and_leave_the_others_and_the_original(run):
     """This person strolls as fast as others march."""
     model, later = harlab.load_model(run), moving(2.0, seed=7 + 44)  # 44 is seven turns of the phase
     before = model.predict(later)
-    own = model.adapted_to([moving(2.0, label="Stroll")])
+    own = model.adapted_to([moving(2.0, 60, label="Stroll")])
     assert share(model, later, "stroll") < 0.2
     assert share(own, later, "stroll") > 0.8
     assert share(own, moving(2.9), "sprint") >= share(model, moving(2.9), "sprint") > 0.8
     assert_frame_equal(model.predict(later), before)
-    assert share(own.adapted_to(moving(2.0, label="sprint")), later, "sprint") > 0.8
+    assert share(own.adapted_to(moving(2.0, 60, label="sprint")), later, "sprint") > 0.8
     live = own.stream()
     assert_frame_equal(pl.concat([live.push(later.signal), live.flush()]), own.predict(later), abs_tol=1e-4)
 
@@ -247,6 +248,8 @@ def test_the_adapted_folder_stands_where_a_run_can(network, person, evaluate, tr
         evaluate("task=adapt", run, f"input={person}", mapped, f"run_dir={theirs.path}")
     again = evaluate("task=adapt", run, f"input={person / 'plain.csv'}")
     assert len(Pipeline.load(again.path / "folds/s1/model.ckpt").corrections) == 2
+    with pytest.warns(HarlabWarning, match="before it was adapted"):
+        Recogniser.load_from_checkpoint(again.path / "folds/s1/model.ckpt")
     assert train(f"init={theirs.path}", "split.fold=s1", "trainer.max_epochs=1").results["n_test"]
 
     onnxruntime = pytest.importorskip("onnxruntime")

@@ -18,7 +18,7 @@ from torchmetrics.classification import MulticlassAccuracy, MulticlassF1Score
 from harlab._support.arguments import subset
 from harlab._support.fitted import fitted_state, restore_state
 from harlab._support.parts import locate
-from harlab.errors import require
+from harlab.errors import require, warn
 from harlab.features.examples import Examples
 from harlab.models.contract import checkpoint as stored
 from harlab.models.contract.packing import pack, unpack
@@ -219,6 +219,8 @@ class Recogniser(LightningModule):
             changes: Settings of ``model`` that replace the stored ones.
         """
         content = stored.read(checkpoint_path, trust, weights_only is not False)
+        if content.get(stored.STAGES, {}).get("corrections"):
+            warn("This is the model as it was before it was adapted. harlab.load_model gives the adapted one.")
         model = cls.from_checkpoint(content, strict is not False, **changes)
         return model.to(map_location) if isinstance(map_location, str | torch.device) else model
 
