@@ -88,6 +88,14 @@ def test_beliefs_mend_stray_errors_and_keep_brief_bouts(bout, least_gain):
     assert (believed.argmax(axis=1) == truth).mean() >= (found.argmax(axis=1) == truth).mean() + least_gain
 
 
+def test_an_activity_that_is_labelled_throughout_claims_no_other():
+    truth = np.repeat([0, 1, 1], 10)
+    likeness = (truth[:, None] == truth) + np.random.default_rng(0).uniform(0, 0.1, (30, 30))
+    labels = np.repeat([0, 1, -1], 10)
+    believed = beliefs(np.eye(2)[truth] * 0.6 + 0.2, likeness, np.zeros(30, bool), labels)
+    assert believed[20:, 1].min() > 0.8
+
+
 @given(seeds, st.integers(1, 12))
 def test_beliefs_are_probabilities_that_keep_every_label(seed, n):
     rng = np.random.default_rng(seed)

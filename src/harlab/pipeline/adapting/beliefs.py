@@ -42,7 +42,7 @@ def beliefs(probabilities: np.ndarray, likeness: np.ndarray, follows: np.ndarray
     if labelled.any():
         # A label tells a class only from those that have labels too. It would draw in the others' windows.
         coverage = len(np.unique(labels[labelled])) / n_classes
-        links += _LIKE_A_LABELLED * coverage**3 * _nearest(likeness, everyone[labelled], everyone[~labelled])
+        links += _LIKE_A_LABELLED * coverage**3 * _like_a_labelled(likeness, labels)
     evidence = pooled(np.log(own + _FLOOR_IN_GRAPH), np.where(labelled, _LABEL, 1.0), links + links.T)
     return np.where(labelled[:, None], own, softmax(_SHARPNESS * evidence, axis=1))
 
@@ -59,6 +59,21 @@ def _nearest(likeness: np.ndarray, rows: np.ndarray, among: np.ndarray) -> spars
     k = min(_NEIGHBOURS, len(among), len(likeness) - 1)
     chosen = among[np.argpartition(-others, k - 1, axis=1)[:, :k]]
     return sparse.csr_array((np.ones(chosen.size), (rows.repeat(k), chosen.ravel())), shape=likeness.shape)
+
+
+def _like_a_labelled(likeness: np.ndarray, labels: np.ndarray) -> sparse.csr_array:
+    """Ones from each labelled window to the nearest unlabelled ones, unless its own label has enough that are nearer.
+
+    An activity that is labelled throughout would otherwise claim the windows of another.
+    """
+    labelled = np.flatnonzero(labels != UNLABELLED)
+    least = np.full(len(labels), -np.inf)
+    for label in np.unique(labels[labelled]):
+        if (own := labels == label).sum() > _NEIGHBOURS:
+            least[own] = np.sort(likeness[np.ix_(own, own)], axis=1)[:, -1 - _NEIGHBOURS]
+    rows, columns = _nearest(likeness, labelled, np.flatnonzero(labels == UNLABELLED)).nonzero()
+    near = likeness[rows, columns] >= least[rows]
+    return sparse.csr_array((np.ones(near.sum()), (rows[near], columns[near])), shape=likeness.shape)
 
 
 def same_bout(probabilities: np.ndarray, follows: np.ndarray) -> np.ndarray:
