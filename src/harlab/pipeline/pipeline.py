@@ -53,7 +53,11 @@ class Stages:
 
     def state_dict(self) -> dict[str, Any]:
         seen = {stage: own.spans for stage, own in self.seen.items()}
-        fitted = {"conform": asdict(self.conform), "preparation": self.preparation.state(), "seen": seen}
+        fitted: dict[str, Any] = {
+            "conform": asdict(self.conform),
+            "preparation": self.preparation.state(),
+            "seen": seen,
+        }
         fitted["corrections"] = [correction.state() for correction in self.corrections]
         return pack(
             fitted | {"settings": self.settings, "data_name": self.data_name, "bout_lengths": self.bout_lengths}

@@ -48,7 +48,8 @@ def windows_of(pipeline: Pipeline, given: Sequence[Given]) -> Segments:
 
     The table has the column ``follows``: whether a window is the next in time after the row before it.
     """
-    signals, rows, short = [], [], []
+    signals: list[Recording] = []
+    rows, short = [], []
     for recording, stretches in given:
         for first, stop in stretches:
             part = replace(recording, signal=recording.signal[:, first:stop], restarts=(), label=None, intervals=())
