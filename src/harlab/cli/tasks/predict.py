@@ -12,7 +12,7 @@ from harlab._support.parts import Config
 from harlab._support.shipped import is_builtin
 from harlab._support.storage import write_csv, write_json
 from harlab.cli.tasks.correcting import TOOLS, label_files, least_certain, write_unless_edited
-from harlab.cli.tasks.inputs import data_is_given, read_input, run_path, task_options, with_data
+from harlab.cli.tasks.inputs import data_is_given, one_unit, read_input, run_path, task_options, with_data
 from harlab.errors import check_choice, collected_notes, listing, require, warn
 from harlab.pipeline.states import with_states
 from harlab.pipeline.timeline import UNKNOWN, time_by_day, unsure_share, with_wall_clock
@@ -86,7 +86,7 @@ def predict(config: Config) -> None:
     if labelled:
         recordings, told = _streams(settings, committee)
     if task.unit is not None:
-        recordings = [_one_unit(recording, str(task.unit)) for recording in recordings]
+        recordings = [one_unit(recording, str(task.unit)) for recording in recordings]
     folder = RunFolder(settings.run_dir)
     timelines, stretches, own_bouts, states = [], [], [], []
     with folder.claim(settings.config):
@@ -188,12 +188,6 @@ def _streams(settings: EvaluateSettings, committee: "Committee") -> tuple[list[R
         dataset, names = replace(selection, sensors=None).channels(everything)
     sources = selection.bouts(bout_table(dataset))["source"].unique(maintain_order=True)
     return [with_channels(dataset.recordings[source], names) for source in sources], list(dataset.notes)
-
-
-def _one_unit(recording: Recording, unit: str) -> Recording:
-    channels = list(map(Channel.parse, recording.channel_names))
-    check_choice(f"unit of {recording.name}", unit, dict.fromkeys(channel.unit for channel in channels))
-    return with_channels(recording, [channel.name for channel in channels if channel.unit == unit])
 
 
 def _write_table(path: Path, recordings: list[Recording], tables: list[pl.DataFrame]) -> None:
