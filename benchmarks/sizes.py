@@ -84,10 +84,14 @@ def week(folder: Path, kind: str) -> None:
                 stamps = pl.Series("time", (1000 * (times + 1.7e9)).round().astype(int)).cast(pl.Datetime("ms"))
                 table = pl.DataFrame(samples, NAMES[:3]).with_columns(stamps)
                 table.write_csv(file, include_header=not hour, float_precision=3)
-    command = "task=predict", "run=builtin:everyday", f"input={path}", f"run_dir={folder}/{kind}"
-    seconds, private_gb, all_gb = measured("evaluate.py", *command)
-    row = [kind, f"{path.stat().st_size / 1e9:.2f}", f"{private_gb:.2f}", f"{all_gb:.2f}", f"{seconds:.0f}"]
-    show(["A week at 100 Hz", "File (GB)", "Private (GB)", "With mapped files (GB)", "Seconds"], [row])
+    rows = []
+    for model, checks in (("daily_life", True), ("everyday", False)):
+        command = "task=predict", f"run=builtin:{model}", f"task.checks={checks}", f"input={path}"
+        seconds, private_gb, all_gb = measured("evaluate.py", *command, f"run_dir={folder}/{kind}_{model}")
+        name = f"{model}, {'with' if checks else 'without'} the checks"
+        rows.append([name, f"{private_gb:.2f}", f"{all_gb:.2f}", f"{seconds:.0f}"])
+    title = f"A week at 100 Hz as {kind}, {path.stat().st_size / 1e9:.2f} GB"
+    show([title, "Private (GB)", "With mapped files (GB)", "Seconds"], rows)
     path.unlink()
 
 

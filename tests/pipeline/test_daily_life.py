@@ -58,3 +58,10 @@ def test_the_command_of_the_readme(evaluate, tmp_path):
     pl.DataFrame(walk.signal.T, SIX).with_columns(time_s=pl.int_range(pl.len()) / 50).write_csv(tmp_path / "day.csv")
     done = evaluate("task=predict", "run=builtin:daily_life", f"input={tmp_path / 'day.csv'}")
     assert pl.read_csv(done.path / "bouts.csv")["predicted"].to_list() == ["still", "walking", "still"]
+
+
+def test_the_bundled_recordings_give_a_timeline_and_no_score(evaluate):
+    done = evaluate("task=predict", "run=builtin:daily_life", "data=watch", "data.subjects=[s1]")
+    assert pl.read_csv(done.path / "bouts.csv")["predicted"].mode().to_list() == ["other"]
+    assert "Nothing is scored" in (done.path / "report.html").read_text()
+    assert not (done.path / "results.json").exists()

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from harlab.errors import listing, warn
+from harlab.errors import HarlabError, listing, warn
 from harlab.recordings.recording import BACKGROUND, UNKNOWN, Interval, Recording
 from harlab.runs.folder import FORMAT_VERSION
 from harlab.runs.label_names import known_labels
@@ -15,12 +15,26 @@ from harlab.runs.stream_testing import against_truth, gaps
 from harlab.scoring import by_stream
 
 
+def can_score(recordings: Sequence[Recording], classes: list[str], label_map: Mapping[str, str]) -> bool:
+    """Whether the model knows any of the activities. If not, a warning says how to pair them."""
+    activities = _activities(recordings)
+    try:
+        return not activities or bool(known_labels(activities, classes, label_map))
+    except HarlabError as error:
+        warn(f"Nothing is scored. {error}")
+        return False
+
+
+def _activities(recordings: Sequence[Recording]) -> list[str]:
+    labels = dict.fromkeys(interval.label for recording in recordings for interval in recording.intervals)
+    return [label for label in labels if label != BACKGROUND]
+
+
 def in_the_models_terms(
     recordings: Sequence[Recording], classes: list[str], label_map: Mapping[str, str]
 ) -> list[Recording]:
     """An activity that the model lacks is none of its own, and so is background."""
-    labels = list(dict.fromkeys(interval.label for recording in recordings for interval in recording.intervals))
-    activities = [label for label in labels if label != BACKGROUND]
+    activities = _activities(recordings)
     known = known_labels(activities, [*classes, BACKGROUND], label_map) if activities else {}
     if lacked := [label for label in activities if label not in known]:
         warn(f"Activities that the model lacks count as background: {listing(lacked)}.")

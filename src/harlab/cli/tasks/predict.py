@@ -78,7 +78,7 @@ def predict(config: Config) -> None:
     from harlab.pipeline.labelling import Labelling
     from harlab.runs.label_names import with_shared_names
     from harlab.runs.stored import load_committee
-    from harlab.runs.stream_scores import in_the_models_terms, score_streams
+    from harlab.runs.stream_scores import can_score, in_the_models_terms, score_streams
 
     committee = load_committee(path, settings.trust)
     decoder = settings.decoder()
@@ -93,7 +93,8 @@ def predict(config: Config) -> None:
         with collected_notes() as notes, progress("Recordings", len(recordings)) as advance:
             if labelled:
                 label_map = with_shared_names(committee, settings.data.name, task.label_map or {})
-                recordings = in_the_models_terms(recordings, committee.classes, label_map)
+                labelled = bool(task.label_map) or can_score(recordings, committee.classes, label_map)
+                recordings = in_the_models_terms(recordings, committee.classes, label_map) if labelled else recordings
             if task.checks:
                 _check_rates(recordings, settings.run, committee.first.conform.rate_hz)
             for recording in recordings:
@@ -109,13 +110,13 @@ def predict(config: Config) -> None:
                 stretches.append(found)
                 advance(1)
             if task.tools:
-                alone = not labelled and recordings[0].name == str(Path(str(settings.input)).expanduser())
+                alone = settings.input is not None and recordings[0].name == str(Path(str(settings.input)).expanduser())
                 names = [Path(recordings[0].name).resolve().name] if alone else [own.name for own in recordings]
                 predicted = list(zip(names, recordings, stretches, strict=True))
                 files = label_files(task.tools, predicted, committee.classes, str(settings.run), task.label_offset_s)
                 write_unless_edited(folder.path / "labels", files)
                 _write_review(folder.path / "review.csv", names, timelines, task.label_offset_s)
-        notes += state_notes(states, task.calibrate)
+        notes += state_notes(states, task.calibrate) + told
         doubt = _doubt(timelines, settings.run)
         _write_table(folder.path / "timeline.csv", recordings, timelines)
         _write_table(folder.path / "bouts.csv", recordings, stretches)
@@ -123,7 +124,7 @@ def predict(config: Config) -> None:
         page = Page("Activity timeline", f"{count(len(recordings), 'recording')}, predicted by {settings.run}")
         if labelled:
             results, table = score_streams(list(zip(recordings, own_bouts, strict=True)), committee.classes)
-            notes = results["notes"] = [*results["notes"], *notes, *told]
+            notes = results["notes"] = [*results["notes"], *notes]
             write_json(folder.path / "results.json", results)
             write_csv(folder.path / "totals.csv", pl.DataFrame(results["totals"]))
             page.headline(streams.headline(results))
