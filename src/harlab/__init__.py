@@ -7,6 +7,7 @@ answer ``--help`` without loading torch.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from harlab._support.version import VERSION
 from harlab.compat import paths as _old_paths
 from harlab.errors import HarlabError, HarlabWarning
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from harlab.runs.stored import load_model
     from harlab.segments.batch import Batch
 
+__version__ = VERSION
 __all__ = [
     "Batch",
     "HarlabError",

@@ -55,6 +55,13 @@ def test_help_and_mistakes_are_short_and_need_no_torch(command, tmp_path, monkey
     assert not (tmp_path / "runs").exists()
 
 
+def test_reading_a_file_in_python_needs_no_torch(table):
+    code = "import sys, harlab; print(harlab.read_recording(sys.argv[1]).rate_hz > 0, 'torch' in sys.modules)"
+    path = next(table.glob("s1_*.csv"))
+    done = subprocess.run([sys.executable, "-c", code, path], check=True, capture_output=True, text=True)
+    assert done.stdout == "True False\n"
+
+
 OWN_MODEL = """
 import numpy as np
 from harlab.models.contract import OnePassModel

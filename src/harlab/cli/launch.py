@@ -6,7 +6,6 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +17,7 @@ from omegaconf import DictConfig, OmegaConf
 from harlab._support.console import say, silence_libraries
 from harlab._support.shipped import config_folder
 from harlab._support.threads import set_threads
+from harlab._support.version import VERSION
 from harlab.cli.composing import completed, compose, resolved, settings_of
 from harlab.cli.mistakes import suggesting
 from harlab.cli.overrides import prepared
@@ -35,7 +35,7 @@ def launch(config_name: str, job: Callable[[DictConfig], object]) -> None:
     options, overrides = prepared(sys.argv[1:])
     sys.argv[1:] = options + overrides
     if "--version" in sys.argv:
-        say(f"harlab {version('harlab')}")
+        say(f"harlab {VERSION}")
         return
     with suggesting(lambda: known_keys(sys.argv[1:], config_name)):
         hydra.main(str(config_folder()), config_name, version_base="1.3")(job)()

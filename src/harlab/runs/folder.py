@@ -15,6 +15,7 @@ from omegaconf import OmegaConf
 
 from harlab._support.parts import Config
 from harlab._support.storage import atomic, check_version, digest, file_name, read_json, write_json, write_text
+from harlab._support.version import VERSION
 from harlab.compat.plans import upgraded_plan
 from harlab.errors import HarlabError, listing, require
 from harlab.runs.settings import flatten
@@ -115,7 +116,7 @@ class RunFolder:
     @contextmanager
     def claim(self, settings: Config, plan: dict[str, Any] | None = None, fold: str | None = None) -> Iterator[None]:
         """Take the folder, or one fold of it, unless it is in use or holds results of other settings."""
-        plan = {"format_version": FORMAT_VERSION, **(plan or {}), "settings": settings}
+        plan = {"format_version": FORMAT_VERSION, **(plan or {}), "harlab_version": VERSION, "settings": settings}
         locks = self.path / ".locks"
         try:
             locks.mkdir(parents=True, exist_ok=True)

@@ -9,6 +9,7 @@ from typing import Any
 import polars as pl
 
 from harlab._support.storage import write_csv, write_json
+from harlab._support.version import VERSION
 from harlab.errors import listing
 from harlab.runs.folder import FORMAT_VERSION, RunFolder
 from harlab.scoring import by_segment, by_stream
@@ -21,8 +22,8 @@ _VALIDATION = ("validation_accuracy", "validation_macro_f1")
 
 @cache
 def versions() -> dict[str, str]:
-    packages = ("harlab", "torch", "pytorch-lightning", "numpy", "numba", "scipy", "scikit-learn")
-    return {"python": platform.python_version()} | {name: version(name) for name in packages}
+    packages = ("torch", "pytorch-lightning", "numpy", "numba", "scipy", "scikit-learn")
+    return {"python": platform.python_version(), "harlab": VERSION} | {name: version(name) for name in packages}
 
 
 def gather(folder: RunFolder) -> Results:

@@ -18,6 +18,7 @@ from torchmetrics.classification import MulticlassAccuracy, MulticlassF1Score
 from harlab._support.arguments import subset
 from harlab._support.fitted import fitted_state, restore_state
 from harlab._support.parts import locate
+from harlab._support.version import VERSION
 from harlab.errors import require
 from harlab.features.examples import Examples
 from harlab.models.contract import checkpoint as stored
@@ -174,6 +175,7 @@ class Recogniser(LightningModule):
     def _description(self, for_training: bool) -> dict[str, Any]:
         return {
             "format_version": stored.FORMAT_VERSION,
+            "harlab_version": VERSION,
             "settings": self.made_from.config(for_training) if self.made_from else {},
             "signature": asdict(self.signature),
             "fitted": fitted_state(self),
