@@ -5,6 +5,7 @@ from statistics import fmean
 
 from harlab._support.console import count, say
 from harlab.report import streams
+from harlab.report.citations import add_citations
 from harlab.report.drawing import save
 from harlab.report.learning import add_learning
 from harlab.report.page import Page
@@ -35,6 +36,7 @@ def write_report(
         if explain:
             explain(page)
         add_learning(page, results)
+    add_citations(page, folder.settings)
     add_settings(page, folder.settings)
     page.write(folder.path / "report.html")
 

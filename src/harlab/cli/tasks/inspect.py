@@ -12,6 +12,7 @@ from harlab.analysis.complexity import complexity_table
 from harlab.cli.tasks.inputs import read_input, with_data
 from harlab.errors import listing
 from harlab.recordings.quality import DeviceState, device_state
+from harlab.report.citations import add_citations
 from harlab.report.dataset import add_audit, balance_table, findings_table, measures_table, readings_table, summary
 from harlab.report.device import add_states, all_clear, state_notes
 from harlab.report.labels import add_agreement, add_labels, agreement_table
@@ -65,6 +66,7 @@ def _inspect_dataset(settings: EvaluateSettings) -> None:
         add_audit(page, found, measures)
         states = [device_state(segments.recordings[source], segments.channel_names) for source in sources]
         add_states(page, states, calibrated=False)
+        add_citations(page, settings.config)
         page.write(folder.path / "report.html")
         tables = {"minutes": found.minutes.to_dicts(), "channels": found.channels.to_dicts()}
         tables["device_state"] = list(map(_described, states))

@@ -22,6 +22,7 @@ from harlab.recordings.quality import device_state
 from harlab.recordings.recording import Recording
 from harlab.recordings.selection import bout_table
 from harlab.report import streams
+from harlab.report.citations import add_citations
 from harlab.report.device import add_states, state_notes
 from harlab.report.drawing import save
 from harlab.report.explorer import add_explorer, prediction_view
@@ -145,6 +146,7 @@ def predict(config: Config) -> None:
         page.table(spent)
         if states:
             add_states(page, states, task.calibrate)
+        add_citations(page, settings.config)
         page.write(folder.path / "report.html")
     (streams.subject_table(results) if labelled else spent).show()
     for sentence in doubt:

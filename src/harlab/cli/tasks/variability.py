@@ -13,6 +13,7 @@ from harlab.analysis.finished import find_runs
 from harlab.analysis.variability import Sequences, measure
 from harlab.cli.tasks.inputs import run_path, task_options, with_data
 from harlab.errors import collected_notes, require
+from harlab.report.citations import add_citations
 from harlab.report.tables import show_notes
 from harlab.report.variability import representative_table, variability_page
 from harlab.runs.folder import RunFolder
@@ -52,6 +53,7 @@ def variability(config: Config) -> None:
         for name, table in tables.items():
             write_csv(folder.path / f"{name}.csv", table)
         page = variability_page(settings.data.name, tables, axes, corpus.notes + notes)
+        add_citations(page, settings.config)
         page.write(folder.path / "report.html")
     representative_table(tables["most_representative"].filter(source="sequences")).show()
     show_notes(corpus.notes + notes)
