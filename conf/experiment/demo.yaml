@@ -1,7 +1,7 @@
 # @package _global_
 # What `make demo` runs: three models on unseen people and on unseen ways of moving.
 at_least:
-  steps: 250  # a quarter of the usual training, to keep it to three minutes
+  steps: 190  # a fifth of the usual training, to keep it to three minutes
 
 hydra:
   mode: MULTIRUN
