@@ -1,3 +1,4 @@
+# The settings of evaluate.py. What it does is chosen with task=NAME.
 defaults:
   - common
   - _self_

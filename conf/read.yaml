@@ -1,11 +1,11 @@
 # What the reader of your own files would otherwise conclude by itself. See docs/reading.md.
-encoding: null
-separator: null
-decimal: null
-header_line: null
+encoding: null      # of a text file
+separator: null     # between its cells
+decimal: null       # the decimal mark
+header_line: null   # the line that names the columns
 time_column: null   # a name, or none
 time_unit: null     # s, ms, us, ns, min or days
-day_first: null
+day_first: null     # whether dates have the day before the month
 rate_hz: null       # for files with no time column
 sensor: null        # of bare x, y, z columns
 acc_unit: null      # m/s2, g or mg
@@ -14,7 +14,7 @@ gravity: null       # whether the acceleration includes it
 columns: null       # a list of channel names, or {column: channel}
 files: null         # {file: unit, sensor or ignore}
 max_gap_s: 1.0      # a longer gap splits the stream
-resample_hz: null
+resample_hz: null   # null keeps the measured rate
 round_rate: null    # true resamples to a round rate, if one is within 1% of the measured rate
 acc_scale: null     # for a converter's counts: the counts for 1 g
 acc_zero: null      # and the count for 0 g; null is 0

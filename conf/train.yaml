@@ -1,4 +1,4 @@
-# Later entries win: a model may change the trainer, and an experiment anything.
+# The settings of train.py. Later defaults win: a model may change the trainer, and an experiment anything.
 defaults:
   - common
   - _self_
@@ -21,17 +21,18 @@ defaults:
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
 
-seed: 0
+seed: 0             # decides the folds and the models; the same seed gives the same predictions on the same CPU
 run_dir: null       # null is a new folder under runs/
-batch_size: 256
-balanced_sampling: 0.0  # of networks: 1 draws every class equally often, and 0 every example
+batch_size: 256     # of a network's training, on each device
+# of networks: 1 draws every class equally often, and 0 every example. A dense model also balances the datasets.
+balanced_sampling: 0.0
 at_least:           # how long a network trains if trainer.max_epochs is null
   epochs: 4
-  steps: 900
+  steps: 900        # of the optimiser, however many devices share one
 
 data:
   window_s: 2.56    # what segment=windows uses unless told otherwise; null is whole recordings
-  overlap: 0.5
+  overlap: 0.5      # the share of a window that the next one repeats
   moving: null      # the activities that have steps, for experiments on cycles
 split:
   fold: null        # run only this fold, by its index from 0 or its name
@@ -55,7 +56,7 @@ test: null          # false leaves the test subjects untouched; null is true, or
 early_stopping:     # of networks: short for validation subjects with callbacks=early_stopping
   enabled: false
   subject_share: 0.2
-  patience: 5
+  patience: 5       # in validations
 
 root_holds_datasets: false  # true if data.root holds a folder for each dataset, as for experiment=leaderboard
 figures: true       # false leaves them out of the page, which saves a second

@@ -1,5 +1,5 @@
 # @package _global_
-# The same batch again and again. A network that can learn reaches a training accuracy of 1.
+# The same batch 100 times, without augmentation. A network that can learn reaches a training accuracy of 1.
 defaults:
   - override /logger: csv
 

@@ -1,5 +1,6 @@
 # @package _global_
 # CAV beside its ablations, the paper's rivals and two windowed models.
+# See docs/papers/younes.md.
 hydra:
   mode: MULTIRUN
   sweeper:

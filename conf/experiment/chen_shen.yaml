@@ -1,5 +1,6 @@
 # @package _global_
 # The pipeline of Chen and Shen 2017, on the activities that have steps.
+# See docs/papers/chen-shen.md.
 defaults:
   - override /data: motionsense
   - override /segment: cycles

@@ -1,5 +1,6 @@
 # @package _global_
 # Chen and Shen 2017: each placement, and all mixed. A dataset's units stand in for placements.
+# See docs/papers/chen-shen.md.
 defaults:
   - chen_shen
   - _self_

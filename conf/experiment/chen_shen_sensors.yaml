@@ -1,5 +1,6 @@
 # @package _global_
 # Chen and Shen 2017: each sensor alone, and both.
+# See docs/papers/chen-shen.md.
 defaults:
   - chen_shen
   - _self_

@@ -1,5 +1,6 @@
 # @package _global_
 # Chen and Shen 2017: personal against general models.
+# See docs/papers/chen-shen.md.
 defaults: [chen_shen, _self_]
 
 hydra:

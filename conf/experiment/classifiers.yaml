@@ -1,5 +1,6 @@
 # @package _global_
 # Barshan and Yüksek 2014: every classifier under the three protocols.
+# See docs/papers/barshan-yuksek.md.
 defaults:
   - override /data: dsads
   - override /logger: csv

@@ -1,5 +1,6 @@
 # @package _global_
 # Figo et al. 2010: every metric alone, on two and on three activities, with its cost.
+# See docs/papers/figo.md.
 defaults:
   - override /data: dsads
   - override /model: figo

@@ -1,6 +1,7 @@
 # @package _global_
 # Barshan and Yurtman 2016, Table 2: three classifiers on every subset of the subjects, under 10-fold cross-validation.
 # DSADS has 255 subsets, so there are 765 runs. The paper's data is data.padding=keep.
+# See docs/papers/barshan-yurtman.md.
 defaults:
   - override /data: dsads
   - override /model: bdm

@@ -1,5 +1,6 @@
 # @package _global_
 # Barshan and Yüksek 2014: every combination of units, 31 on DSADS.
+# See docs/papers/barshan-yuksek.md.
 defaults:
   - override /data: dsads
   - override /model: naive_bayes

@@ -1,6 +1,7 @@
 # @package _global_
 # Barshan and Yurtman 2016, Table 1: ten classifiers on 15 sets of DSADS's units, under 10-fold cross-validation.
 # Both lists are in the table's order. The paper's data is data.padding=keep.
+# See docs/papers/barshan-yurtman.md.
 defaults:
   - override /data: dsads
   - override /model: bdm

@@ -1,3 +1,3 @@
-# folds/<name>/metrics.csv
+# folds/<name>/metrics.csv. It is a little quicker than wandb.
 csv:
   _target_: pytorch_lightning.loggers.CSVLogger

@@ -1,4 +1,4 @@
-# folds/<name>/tensorboard. It needs the package tensorboard.
+# folds/<name>/tensorboard, to view with tensorboard --logdir RUN. It needs harlab's extra, tensorboard.
 tensorboard:
   _target_: pytorch_lightning.loggers.TensorBoardLogger
   name: tensorboard

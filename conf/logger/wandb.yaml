@@ -1,3 +1,4 @@
+# A run for each fold, and a summary run with the mean curves, the confusion matrix and the tables.
 project: null       # NAME or TEAM/NAME; null is $WANDB_PROJECT, or else harlab
 entity: null
 mode: null          # null is what wandb is set to; without a login it is offline

@@ -1,4 +1,5 @@
 # @package _global_
+# Boosting on whole recordings: a rival of CAV.
 defaults:
   - override /segment: recordings
   - override /features: signals

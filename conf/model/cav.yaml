@@ -1,5 +1,5 @@
 # @package _global_
-# docs/papers/younes.md explains these settings.
+# harlab's form of CAV, which classifies whole recordings by their motions. See docs/papers/younes.md.
 defaults:
   - override /segment: recordings
   - override /features: signals

@@ -1,5 +1,5 @@
 # @package _global_
-# CAV as Younes, Jones and Martin 2018 describe it.
+# CAV as Younes, Jones and Martin 2018 describe it. The choice cav explains these settings.
 defaults: [cav, _self_]
 
 model:

@@ -1,5 +1,5 @@
 # @package _global_
-# The dissimilarity-based classifier.
+# The dissimilarity-based classifier: a linear one on the distances to some training windows.
 defaults:
   - override /features: altun_pca
 

@@ -1,4 +1,5 @@
 # @package _global_
+# Exact nearest neighbours under DTW. Its report shows the match behind a decision.
 defaults:
   - override /features: signals
 

@@ -1,4 +1,5 @@
 # @package _global_
+# Four simple classifiers on invariant features, with calibrated confidence. See docs/models.md.
 defaults:
   - override /features: invariant
 

@@ -1,4 +1,5 @@
 # @package _global_
+# A multilayer perceptron on features: the quick default.
 model:
   _target_: harlab.models.mlp.Mlp
   hidden: [256]

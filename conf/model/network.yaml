@@ -9,7 +9,8 @@ defaults:
 model:
   _target_: harlab.models.assembled.Network
   canonical_frame: ${oc.select:features.canonical_frame,false}
-  optional_sensors: []  # such as [gyro]: it learns to do without them, and takes recordings that lack them
+  # such as [gyro]: zero in 30% of the training windows, so that the model takes recordings that lack them
+  optional_sensors: []
   label_smoothing: 0.1
   class_weighting: 0.5  # 1 gives every class the same weight in the loss
   optimizer:

@@ -1,4 +1,5 @@
 # @package _global_
+# A bag of SAX motifs: a rival of CAV.
 defaults:
   - override /segment: recordings
   - override /features: signals

@@ -7,7 +7,7 @@ defaults:
 
 model:
   _target_: harlab.models.spotter.model.Spotter
-  templates: 3        # for each class; more examples than this are averaged into barycentres
+  templates: 3      # for each class; more examples are averaged into soft-DTW barycentres, from 60 at most
   tolerance: 0.4      # more finds more, rightly and wrongly
   stiffness: 0.4      # the cost of warping
   step_s: 0.05        # samples are averaged into steps of about this; 0 keeps every sample

@@ -1,4 +1,5 @@
 # @package _global_
+# A topic model of fixed windows: a rival of CAV.
 defaults:
   - override /segment: recordings
   - override /features: signals

@@ -1,0 +1,1 @@
+"""What builds the manual. ``gather`` assembles its pages, and Sphinx reads them with ``conf.py``."""
