@@ -19,7 +19,7 @@ round_rate: null    # true resamples to a round rate, if one is within 1% of the
 acc_scale: null     # for a converter's counts: the counts for 1 g
 acc_zero: null      # and the count for 0 g; null is 0
 gyro_scale: null    # the counts for 1 deg/s
-gyro_zero: null
+gyro_zero: null     # and the count for no turning; null is 0
 reverse_acc: null   # whether the acceleration has iOS's sign; null follows the platform that the files name
 timezone: null      # such as Europe/Oslo: for times since 1970 (null is UTC), and clocks that ignore summer time
 hold_sleep: null    # false leaves an ActiGraph's idle sleep as a gap; null repeats the last sample, as its CSV does

@@ -27,7 +27,7 @@ batch_size: 256     # of a network's training, on each device
 # of networks: 1 draws every class equally often, and 0 every example. A dense model also balances the datasets.
 balanced_sampling: 0.0
 at_least:           # how long a network trains if trainer.max_epochs is null
-  epochs: 4
+  epochs: 4         # passes over the training data
   steps: 900        # of the optimiser, however many devices share one
 
 data:
@@ -54,7 +54,7 @@ validation:
 test: null          # false leaves the test subjects untouched; null is true, or false in a search
 
 early_stopping:     # of networks: short for validation subjects with callbacks=early_stopping
-  enabled: false
+  enabled: false    # true switches both on
   subject_share: 0.2
   patience: 5       # in validations
 

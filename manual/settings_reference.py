@@ -3,6 +3,7 @@
 import inspect
 import re
 from collections.abc import Iterator
+from functools import cache
 from itertools import takewhile
 from pathlib import Path
 
@@ -34,31 +35,51 @@ def _toctree(pages: dict[str, list[str]]) -> str:
 
 
 def _file_page(path: Path) -> list[str]:
-    return [f"({label(f'conf/{path.name}')})=\n# {path.name}", *_described(path, prefix="")]
+    return [f"({label(f'conf/{path.name}')})=\n# {path.name}", *_described(path)]
 
 
 def _group_page(folder: Path) -> list[str]:
     group = folder.name
     parts = [f"({label(f'conf/{group}')})=\n# {group}"]
     for path in sorted(folder.glob("*.yaml")):
-        prefix = "" if path.read_text("utf-8").startswith("# @package _global_") else f"{group}."
-        parts += [f"({label(f'conf/{group}/{path.name}')})=\n## {group}={path.stem}", *_described(path, prefix)]
+        parts += [f"({label(f'conf/{group}/{path.name}')})=\n## {group}={path.stem}", *_described(path)]
     return parts
 
 
-def _described(path: Path, prefix: str) -> Iterator[str]:
-    """The file's opening comment, the files that it builds on, and a table of its settings."""
-    text = path.read_text("utf-8")
-    lines = text.splitlines()
-    opening = list(takewhile(lambda line: line.startswith("#"), lines))
+def _described(path: Path) -> Iterator[str]:
+    """The file's opening comment, the files that it builds on, and its settings as a list of definitions."""
+    opening = takewhile(lambda line: line.startswith("#"), path.read_text("utf-8").splitlines())
     yield _as_markdown(" ".join(line[2:] for line in opening if "@package" not in line))
-    if not (root := yaml.compose(text)):
-        return
-    if bases := [_base(entry) for entry in yaml.safe_load(text).get("defaults", []) if entry != "_self_"]:
-        yield f"Builds on {', '.join(f'`{base}`' for base in bases if 'hydra/' not in base)}."
-    lines[: len(opening)] = [""] * len(opening)
-    if rows := [f"| `{key}` | {value} | {about} |" for key, value, about in _settings(root, text, lines, prefix)]:
-        yield "\n".join(["| Setting | Default | Meaning |", "| :-- | :-- | :-- |", *rows])
+    if bases := _bases(path):
+        yield f"Builds on {', '.join(f'`{base}`' for base in bases)}."
+    meanings = _meanings(path)
+    for key, value, _ in _settings_of(path):
+        heading = f"`{key}` = `{value}`" if value else f"`{key}`"
+        yield f"{heading}\n: {meanings[key]}" if key in meanings else heading
+
+
+def _meanings(path: Path) -> dict[str, str]:
+    """What a file leaves unexplained has the meaning that a file which it builds on gives it, or ``train.yaml``."""
+    sources = [path.with_name(f"{base}.yaml") for base in _bases(path)]
+    if path.parent.name != "conf":
+        sources.insert(0, path.parent.with_name("train.yaml"))
+    inherited = {key: about for source in sources if source.exists() for key, about in _meanings(source).items()}
+    return inherited | {key: about for key, _, about in _settings_of(path) if about}
+
+
+@cache
+def _settings_of(path: Path) -> list[tuple[str, str, str]]:
+    text = path.read_text("utf-8")
+    is_global = path.parent.name == "conf" or text.startswith("# @package _global_")
+    body = re.sub(r"\A(#.*\n)+", "", text)
+    root = yaml.compose(body)
+    return list(_settings(root, body, "" if is_global else f"{path.parent.name}.")) if root else []
+
+
+@cache
+def _bases(path: Path) -> list[str]:
+    defaults = (yaml.safe_load(path.read_text("utf-8")) or {}).get("defaults", [])
+    return [base for base in map(_base, defaults) if base != "_self_" and not base.startswith("hydra/")]
 
 
 def _base(entry: str | dict[str, object]) -> str:
@@ -69,7 +90,7 @@ def _base(entry: str | dict[str, object]) -> str:
     return f"{group.removeprefix('override ').lstrip('/')}={'null' if choice is None else choice}".replace("'", "")
 
 
-def _settings(node: yaml.MappingNode, text: str, lines: list[str], prefix: str) -> Iterator[tuple[str, str, str]]:
+def _settings(node: yaml.MappingNode, text: str, prefix: str) -> Iterator[tuple[str, str, str]]:
     """Each dotted key with its value and its meaning: its comment, or else what its class's docstring says of it."""
     target = next((value.value for key, value in node.value if key.value == "_target_"), "")
     documented = _documented(target)
@@ -77,14 +98,14 @@ def _settings(node: yaml.MappingNode, text: str, lines: list[str], prefix: str) 
         name = prefix + key.value
         if key.value == "defaults" or name.startswith(("hydra.help", "hydra.job", "hydra.run", "hydra.output")):
             continue
-        about = _as_markdown(_comment(lines, key.start_mark.line)) or documented.get(key.value, "")
+        about = _as_markdown(_comment(text.splitlines(), key.start_mark.line)) or documented.get(key.value, "")
         if isinstance(value, yaml.MappingNode) and value.value:
             if about:
                 yield name, "", about
-            yield from _settings(value, text, lines, f"{name}.")
+            yield from _settings(value, text, f"{name}.")
         else:
             written = _COMMENT.sub("", text[value.start_mark.index : value.end_mark.index]).lstrip(">-")
-            yield name, f"`{' '.join(written.split())}`", about
+            yield name, " ".join(written.split()), about
 
 
 def _comment(lines: list[str], number: int) -> str:

@@ -6,5 +6,5 @@ widths:             # with model=softdtw_nn, model.width sets the first two
   - 72
   - 96
 strides: [2, 2, 2, 1]
-size: 5
+size: 5             # of the filters, in steps
 unit_dropout: 0.15

@@ -1,6 +1,6 @@
 # Ordóñez and Roggen 2016.
 _target_: harlab.networks.deepconvlstm.DeepConvLstm
-filters: 64
-size: 5
-cells: 128
+filters: 64         # of each convolution
+size: 5             # their length, in samples
+cells: 128          # of each LSTM
 dropout: 0.5

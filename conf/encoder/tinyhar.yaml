@@ -1,5 +1,5 @@
 # Zhou et al. 2022.
 _target_: harlab.networks.tinyhar.TinyHar
-filters: 20
-size: 5
+filters: 20         # of each convolution
+size: 5             # their length, in samples
 dropout: 0.1

@@ -1,6 +1,6 @@
 # A small transformer over patches of the signal.
 _target_: harlab.networks.transformer.Transformer
-width: 64
-depth: 3
-heads: 4
+width: 64           # of a token
+depth: 3            # the blocks of self-attention
+heads: 4            # of attention
 dropout: 0.0

@@ -2,7 +2,7 @@
 defaults: [signals, _self_]
 extractor:
   _target_: harlab.features.invariant.InvariantFeatures
-  convolutions: 500
+  convolutions: 500  # how many random ones
 compress: true
 scaling: standard
 clip: 3.0

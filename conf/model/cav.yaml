@@ -9,8 +9,8 @@ model:
   pose: directions        # or quaternions
   mirror: true            # also train with left and right exchanged, if the data is poses of both sides
   matching: dense         # a dictionary for each length; or skip: the paper's single pass
-  windows_s: [0.25, 0.5, 1.0, 2.0]
-  offsets: [0.0, 0.5, 0.25, 0.75]
+  windows_s: [0.25, 0.5, 1.0, 2.0]  # the lengths of the windows
+  offsets: [0.0, 0.5, 0.25, 0.75]  # their shifts, as shares of the length
   frames: 4               # the size that windows are subsampled to; null is the shortest window's
   intensity: 0.5          # the weight of each channel's local spread; 0 leaves it out
   standardised: 0.7       # the weight of each inertial channel's copy, standardised within the recording
@@ -18,7 +18,7 @@ model:
   min_windows: 6          # there are at least this many windows for each cluster
   dictionary_share: 1.0   # the dictionary's size, as a share of all the activities' clusters
   neighbours: 4           # a window is shared between this many motions, if matching is dense
-  stop_share: 0.05
+  stop_share: 0.05  # the commonest motions count nothing in a histogram
   match_quantile: 1.0     # a window matches if it is no farther than this quantile of the training windows
   smoothing: 5.0          # the weight of the fallback for unseen transitions, in transitions
   evidence: both          # or histogram, or transitions

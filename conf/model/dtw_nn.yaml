@@ -5,7 +5,7 @@ defaults:
 
 model:
   _target_: harlab.models.dtw_nn.DtwNeighbours
-  k: 1
+  k: 1              # the neighbours that vote
   distance: dtw       # or independent (channel by channel), or soft (the soft-DTW divergence)
   gamma: 10.0         # of the soft distance and of barycentres
   band: null          # the Sakoe–Chiba radius in samples

@@ -5,8 +5,8 @@ defaults:
 
 model:
   _target_: harlab.models.figo.CheapMetric
-  metric: differences
+  metric: differences  # see docs/papers/figo.md
   word_length: 16     # of the sax_ metrics
-  alphabet: 8
+  alphabet: 8       # the number of their symbols
   per_window: false   # standardise each window alone
   raw_counts: false   # read the acceleration as the paper's Wii Remote gave it: 0 to 255, with 127 at zero

@@ -16,13 +16,13 @@ model:
   optimizer:
     _target_: torch.optim.AdamW
     _partial_: true
-    lr: 0.005
+    lr: 0.005       # the highest learning rate
     weight_decay: 0.05
   schedule:
     _target_: torch.optim.lr_scheduler.OneCycleLR
     _partial_: true
     max_lr: ${..optimizer.lr}
-    pct_start: 0.2
+    pct_start: 0.2  # the share of the training in which the rate rises
 
 batch_size: 128
 trainer:

@@ -11,5 +11,5 @@ model:
   prototypes: 2       # for each class
   embedding: null     # none, channels or conv take the place of the encoder
   width: 48           # of the encoder's first layers
-  gamma: 1.0
-  band: null
+  gamma: 1.0        # the softness of the alignment
+  band: null        # the Sakoe–Chiba radius, in steps

@@ -9,5 +9,5 @@ model:
   pose: directions
   mirror: true
   window_s: 2.0
-  words: 128
+  words: 128        # the kinds of window
   topics: 32

@@ -8,4 +8,4 @@ checks: true        # mark not_worn, faulty and no_data, and check gravity and t
 calibrate: true     # correct the accelerometer's gains and offsets, where the recording shows them
 annotations: null   # also write the bouts to be corrected: elan, label_studio, audacity, or a list of them
 label_offset_s: 0.0 # for those files: the recording's time at the video's start. See docs/annotations.md.
-label_map: {}
+label_map: {}       # {label in the data: class of the model}, where the names differ

@@ -12,7 +12,7 @@ _TILE_VALUES = 1 << 19
 
 
 def pairwise_absolute(x: Batch, y: Batch | None = None) -> np.ndarray:
-    """Σ |x − y| over channels and time, as ``(n, m)``."""
+    """Σ ``|x − y|`` over channels and time, as ``(n, m)``."""
     return _pairwise(x, y, "cityblock")
 
 
