@@ -14,7 +14,9 @@ augmentation:       # how they are changed
 templates: false    # DTW distances to a template of each class
 compress: false     # logarithms of peaks, variances and kurtoses; autocorrelations are divided by the variance
 selection_alpha: null  # the level of Kolmogorov–Smirnov selection
-adaptation: 0       # 1 standardises each subject by their own unlabelled segments
+# 1 standardises each subject by their own unlabelled segments. That fails unless they do every activity, and
+# cannot stream, so prefer docs/adapting.md.
+adaptation: 0
 scaling: null       # standard, minmax or null
 clip: null          # the largest size of a scaled feature
 pca: null           # the number of principal components; with too few features or examples, all that exist, with a note

@@ -21,6 +21,7 @@ def test_a_run_cites_its_own_data_and_methods_and_no_others():
         "Jordan et al. 2024",
     }
     assert cited("model=convnet", "data=table") == set()
+    assert cited("model=convnet", "data=table", "adapt=labelled") == {"Zhu, Ghahramani and Lafferty 2003"}
 
 
 def test_joined_datasets_and_a_built_in_encoder_bring_their_data():

@@ -6,11 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
-import torch
 
 from harlab.decoding import Decoder
-from harlab.errors import require
-from harlab.models.dense import DenseNetwork, Reach
+from harlab.models.dense import DenseNetwork
 from harlab.models.spotter.model import Spotter, Spotting
 from harlab.pipeline.committee import Committee
 from harlab.recordings.recording import Recording
@@ -31,11 +29,7 @@ class DenseSteps:
         model = committee.first.model
         assert isinstance(model, DenseNetwork)
         self.step = model.step
-        # A network that reads all that it is given gets what it got in training.
-        quarter = model.signature.length // self.step // 4
-        self.reach, self._at_once = (
-            (model.reach, _STEPS_AT_ONCE) if model.reach else (Reach(quarter, quarter), 2 * quarter)
-        )
+        self.reach, self._at_once = model.reach_and_steps_at_once(_STEPS_AT_ONCE)
         self.ahead = self.reach.ahead
         self._held = np.empty((len(model.signature.channel_names), 0), np.float32)
         self._dropped = self._done = 0  # in steps
@@ -63,10 +57,7 @@ class DenseSteps:
         committee = self._committee
         total = np.zeros((math.ceil(signal.shape[1] / self.step), len(committee.classes)), np.float32)
         for pipeline in committee.pipelines:
-            with (model := pipeline.model).predicting():
-                scores = model(torch.as_tensor(signal[None], device=model.device).to(model.dtype))
-                total[:, committee.columns(pipeline)] += model.confidence(scores)[0].T.cpu().numpy()
-        require(np.isfinite(total).all(), "The model's scores are not numbers. Look for wild values with task=inspect.")
+            total[:, committee.columns(pipeline)] += pipeline.by_step(signal)[0]
         return total / len(committee.pipelines)
 
 
@@ -110,11 +101,11 @@ class Labeller:
     A row is a step: ``start_s``, ``end_s``, ``predicted``, its ``confidence``, and the ``likeliest`` class.
     """
 
-    def __init__(self, committee: Committee, decoder: Decoder, step: int, start_s: float, span_s: float = 0.0) -> None:
+    def __init__(self, committee: Committee, decoder: Decoder, step: int, start_s: float) -> None:
         lengths = committee.bout_lengths()
         self._step_s = step / committee.first.conform.rate_hz
         live = getattr(committee.first.model, "lookahead_s", None) is not None
-        self.decoding = decoder.start(lengths, self._step_s, span_s, live)
+        self.decoding = decoder.start(lengths, self._step_s, live)
         self._start_s = start_s
         self._names = pl.Series(committee.classes)
         self._waiting = np.empty((0, len(lengths)), np.float32)
@@ -157,7 +148,7 @@ class Timeliner:
         step = model.step if isinstance(model, StepModel) else max(1, round(_STEP_OF_WINDOWS_S * recording.rate_hz))
         for first, stop in stretches:
             start_s, end_s = map(float, recording.span_s(np.array(first), np.array(stop)))
-            labeller = Labeller(self.committee, self.decoder, step, start_s, 0.0 if dense else self.windows.window_s)
+            labeller = Labeller(self.committee, self.decoder, step, start_s)
             part = replace(recording, signal=recording.signal[:, first:stop], restarts=(), intervals=())
             parts = self._dense(part) if dense else self._between_windows(part, step)
             waiting = next(parts)

@@ -18,6 +18,7 @@ _FIGO = "Figo, Diniz, Ferreira and Cardoso 2010"
 _YOUNES = "Younes, Jones and Martin 2018"
 _SOFT_DTW = ("Cuturi and Blondel 2017", "soft-DTW")
 _INVARIANT = [(_ALTUN, "features"), ("Dempster, Petitjean and Webb 2020", "random convolutions")]
+_ADAPTING = ("Zhu, Ghahramani and Lafferty 2003", "pooling evidence over a graph")
 _OF_STREAMS = [("Lea et al. 2017", "event F1"), ("Ward, Lukowicz and Gellersen 2011", "kinds of error")]
 
 DATASETS: dict[str, Citation] = {
@@ -74,6 +75,7 @@ _BY_SETTING: dict[tuple[str, object], list[Citation]] = {
     ("model.distance", "soft"): [_SOFT_DTW, ("Blondel, Mensch and Vert 2021", "the soft-DTW divergence")],
     ("segment.smooth", True): [(_CHEN, "smoothing")],
     ("task.checks", True): [("van Hees et al. 2013", "non-wear"), ("van Hees et al. 2014", "sensor calibration")],
+    ("task.name", "adapt"): [_ADAPTING],
     ("task.name", "inspect"): [(_YOUNES, "Complexity and Variation")],
     ("task.name", "variability"): [("Barshan and Yurtman 2016", "the study of variability")],
 }
@@ -99,6 +101,8 @@ def citations(settings: Config, followed: tuple[str, ...] = ()) -> Iterator[Cita
             yield from _of_class(str(value))
         elif isinstance(value, str | bool):
             yield from _BY_SETTING.get((key, value), ())
+    if settings.get("adapt"):
+        yield _ADAPTING
     for run in (str(settings[key]) for key in ("run", "init") if settings.get(key)):
         if run not in followed:
             yield from _of_stored(run, (*followed, run))

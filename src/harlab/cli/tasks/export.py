@@ -7,6 +7,7 @@ from harlab._support.parts import Config
 from harlab._support.storage import write_json
 from harlab.cli.tasks.inputs import run_path
 from harlab.errors import collected_notes
+from harlab.report.citations import add_citations
 from harlab.report.page import Page
 from harlab.report.tables import Table, show_notes
 from harlab.runs.folder import RunFolder
@@ -47,6 +48,7 @@ def export(config: Config) -> None:
         page.table(table)
         page.folded("Channels, in order", "\n".join(signature.channel_names))
         page.folded("Classes, in order", "\n".join(committee.classes))
+        add_citations(page, settings.config)
         page.write(folder.path / "report.html")
     table.show()
     show_notes(notes)

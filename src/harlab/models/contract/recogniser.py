@@ -19,7 +19,7 @@ from harlab._support.arguments import subset
 from harlab._support.fitted import fitted_state, restore_state
 from harlab._support.parts import locate
 from harlab._support.version import VERSION
-from harlab.errors import require
+from harlab.errors import require, warn
 from harlab.features.examples import Examples
 from harlab.models.contract import checkpoint as stored
 from harlab.models.contract.packing import pack, unpack
@@ -41,6 +41,8 @@ class Recogniser(LightningModule):
     ragged: ClassVar[bool] = False  # True if it reads signals of unequal length
     values_per_batch: ClassVar[int] = 1 << 21  # bounds the memory of prediction
     takes_parts: ClassVar[tuple[str, ...]] = ()  # of encoder, head, objective and augmentation
+    # How far the correlation falls between the embeddings of like segments. 0 if it has none, and cannot be adapted.
+    embedding_radius: ClassVar[float] = 0.0
 
     signature: Signature
     made_from: ModelParts | None = None
@@ -87,6 +89,10 @@ class Recogniser(LightningModule):
 
     def forward(self, x: Tensor, lengths: Tensor) -> Tensor:
         """Class scores ``(n, classes)``, whose softmax is the confidence."""
+        raise NotImplementedError
+
+    def scores_and_embedding(self, x: Tensor, lengths: Tensor | None) -> tuple[Tensor, Tensor]:
+        """The class scores, and the ``(n, width)`` that they come from. Without ``lengths``, nothing is padding."""
         raise NotImplementedError
 
     def confidence(self, scores: Tensor) -> Tensor:
@@ -215,6 +221,8 @@ class Recogniser(LightningModule):
             changes: Settings of ``model`` that replace the stored ones.
         """
         content = stored.read(checkpoint_path, trust, weights_only is not False)
+        if content.get(stored.STAGES, {}).get("corrections"):
+            warn("This is the model as it was before it was adapted. harlab.load_model gives the adapted one.")
         model = cls.from_checkpoint(content, strict is not False, **changes)
         return model.to(map_location) if isinstance(map_location, str | torch.device) else model
 
