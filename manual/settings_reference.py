@@ -9,13 +9,12 @@ from pathlib import Path
 
 import yaml
 from hydra.utils import get_object
-from sphinx.ext.napoleon import Config, GoogleDocstring
+from sphinx.ext.napoleon import GoogleDocstring
 
 _INTRODUCTION = """\
 Every group and setting, from the files in `conf/`. Change a setting with `key=value`, and pick one of a group's \
 choices with `group=name`. [Configuration](../../docs/configuration.md) explains overrides."""
 _COMMENT = re.compile(r"(?:^|\s)# ?(.*)")
-_NAPOLEON = Config(napoleon_use_ivar=True)
 
 
 def label(path: str) -> str:
@@ -121,8 +120,8 @@ def _documented(target: str) -> dict[str, str]:
     classes = inspect.getmro(get_object(target))
     found = {"_target_": inspect.cleandoc(classes[0].__doc__ or "").split("\n\n")[0]}
     for own in reversed(classes):
-        fields = str(GoogleDocstring(inspect.cleandoc(own.__doc__ or ""), _NAPOLEON))
-        found |= dict(re.findall(r"^:(?:param|ivar) (\w+): (.*(?:\n +\S.*)*)", fields, re.MULTILINE))
+        fields = str(GoogleDocstring(inspect.cleandoc(own.__doc__ or "").replace("Attributes:", "Args:")))
+        found |= dict(re.findall(r"^:param (\w+): (.*(?:\n +\S.*)*)", fields, re.MULTILINE))
     return {name: re.sub(r":\w+:(?=`)", "", " ".join(about.split())) for name, about in found.items()}
 
 

@@ -47,7 +47,7 @@ def test_every_config_composes_and_builds(choice):
 )
 def test_help_and_mistakes_are_short_and_need_no_torch(command, tmp_path, monkeypatch, script, argument, expected):
     (tmp_path / "torch.py").write_text("raise SystemExit('torch was imported')")
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     done = command(script, *argument.split(), fails=argument != "--help", fresh=True)
     assert expected in done.stdout + done.stderr
     assert len(done.stderr.splitlines()) <= 2

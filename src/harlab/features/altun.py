@@ -53,6 +53,7 @@ def altun_features(windows: np.ndarray, rate_hz: float) -> np.ndarray:
 
 
 def altun_feature_names(channel_names: Sequence[str]) -> list[str]:
+    """A name for each column of :func:`altun_features`, such as ``acc_x.min``."""
     return [f"{channel}.{feature}" for channel in channel_names for feature in FEATURES]
 
 

@@ -8,7 +8,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from harlab._support.parts import Config
-from harlab.pipeline.steps import StepModel
 from harlab.recordings.channels import Channel
 from harlab.runs.settings import NewPerson, flatten
 
@@ -46,6 +45,8 @@ def idle_notes(overrides: Sequence[str], idle: Idle) -> list[str]:
 
 def idle_in_training(config: Config, parts: Mapping[str, Any], channel_names: Sequence[str], by_gradient: bool) -> Idle:
     """``parts`` are the built ones, by their group."""
+    from harlab.pipeline.steps import StepModel  # it imports torch, which evaluate.py's mistakes do without
+
     for group, part in parts.items():
         for name, reason in part.idle_settings(channel_names).items() if hasattr(part, "idle_settings") else ():
             yield f"{group}.{name}", reason
