@@ -9,19 +9,20 @@ defaults:
 model:
   _target_: harlab.models.assembled.Network
   canonical_frame: ${oc.select:features.canonical_frame,false}
-  optional_sensors: []  # such as [gyro]: it learns to do without them, and takes recordings that lack them
+  # such as [gyro]: zero in 30% of the training windows, so that the model takes recordings that lack them
+  optional_sensors: []
   label_smoothing: 0.1
   class_weighting: 0.5  # 1 gives every class the same weight in the loss
   optimizer:
     _target_: torch.optim.AdamW
     _partial_: true
-    lr: 0.005
+    lr: 0.005       # the highest learning rate
     weight_decay: 0.05
   schedule:
     _target_: torch.optim.lr_scheduler.OneCycleLR
     _partial_: true
     max_lr: ${..optimizer.lr}
-    pct_start: 0.2
+    pct_start: 0.2  # the share of the training in which the rate rises
 
 batch_size: 128
 trainer:

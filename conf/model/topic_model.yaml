@@ -1,4 +1,5 @@
 # @package _global_
+# A topic model of fixed windows: a rival of CAV.
 defaults:
   - override /segment: recordings
   - override /features: signals
@@ -8,5 +9,5 @@ model:
   pose: directions
   mirror: true
   window_s: 2.0
-  words: 128
+  words: 128        # the kinds of window
   topics: 32

@@ -47,12 +47,19 @@ def test_every_config_composes_and_builds(choice):
 )
 def test_help_and_mistakes_are_short_and_need_no_torch(command, tmp_path, monkeypatch, script, argument, expected):
     (tmp_path / "torch.py").write_text("raise SystemExit('torch was imported')")
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     done = command(script, *argument.split(), fails=argument != "--help", fresh=True)
     assert expected in done.stdout + done.stderr
     assert len(done.stderr.splitlines()) <= 2
     assert "executing job" not in done.stderr
     assert not (tmp_path / "runs").exists()
+
+
+def test_reading_a_file_in_python_needs_no_torch(table):
+    code = "import sys, harlab; print(harlab.read_recording(sys.argv[1]).rate_hz > 0, 'torch' in sys.modules)"
+    path = next(table.glob("s1_*.csv"))
+    done = subprocess.run([sys.executable, "-c", code, path], check=True, capture_output=True, text=True)
+    assert done.stdout == "True False\n"
 
 
 OWN_MODEL = """

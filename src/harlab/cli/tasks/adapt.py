@@ -21,6 +21,7 @@ from harlab.recordings.quality import device_state
 from harlab.recordings.quality.state import NO_DATA
 from harlab.recordings.recording import Dataset, Interval, Recording
 from harlab.recordings.selection import bout_table
+from harlab.report.citations import add_citations
 from harlab.report.device import state_notes
 from harlab.report.page import Page
 from harlab.report.run import add_settings
@@ -87,6 +88,7 @@ def adapt(config: Config) -> None:
         page = Page("Adapted model", f"{settings.run}, adapted to {count(len(recordings), 'recording')}")
         page.notes(notes)
         page.table(table)
+        add_citations(page, settings.config)
         add_settings(page, settings.config)
         page.write(folder.path / "report.html")
     table.show()
