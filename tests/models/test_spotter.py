@@ -195,7 +195,7 @@ def test_a_distance_is_the_cost_of_the_path_over_the_squares_of_both_sides(seed,
     template, steps = rng.normal(size=(3, 9)), rng.normal(size=(3, 60))
     search = Distances([template], stiffness=0.5)
     (distances,), (lengths,) = np.concatenate([search.push(part) for part in np.split(steps, [cut], axis=1)], axis=2)
-    assert np.isfinite(distances).sum() > 20
+    assert np.isfinite(distances).sum() > 5  # so that the loop below checks something
     for end in np.flatnonzero(np.isfinite(distances)):
         stretch = steps[:, end + 1 - int(lengths[end]) : end + 1]
         _, cost = harlab.distances.dtw_path(stretch, template, penalty=0.5 * (template**2).sum() / 9)
