@@ -37,7 +37,22 @@ def test_a_stored_run_gives_its_predictions(stored, model, evaluate):
 
 
 def test_stored_runs_compare(stored):
-    assert sorted(compare_runs([stored]).scores["model.name"]) == sorted(FAMILIES)
+    assert sorted(compare_runs([stored / model for model in FAMILIES]).scores["model.name"]) == sorted(FAMILIES)
+
+
+@pytest.mark.parametrize("stored", [Path(__file__).parent / "formats/3.zip"], indirect=True, ids=["3"])
+@pytest.mark.parametrize("model", ["streamnet", "spotter"])
+def test_a_stored_stream_run_gives_its_bouts(stored, model, evaluate):
+    expected = pl.read_csv(stored / model / "bouts.csv")
+    assert expected["predicted"].n_unique() > 1
+    again = evaluate(f"run={stored / model}", f"data.root={stored / 'data'}")
+    assert_frame_equal(pl.read_csv(again.path / "bouts.csv"), expected, abs_tol=1e-3)
+
+
+@pytest.mark.parametrize("stored", [Path(__file__).parent / "formats/3.zip"], indirect=True, ids=["3"])
+def test_a_stored_adapted_model_gives_its_timeline(stored):
+    found = harlab.load_model(stored / "adapted").predict(harlab.read_recording(stored / "data/s2_march_0.csv"))
+    assert_frame_equal(found, pl.read_csv(stored / "adapted.csv"), abs_tol=1e-3, check_dtypes=False)
 
 
 @pytest.mark.parametrize("model", ["mlp", "convnet", "softdtw_nn"])
