@@ -102,7 +102,7 @@ def main() -> None:
     )
     show(
         ["Taken for being on foot (%)", "Gestures", "Actions of the wrist"],
-        [[run, *unlike(model, options.data)] for run, model in models.items()],
+        [[options.runs[0], *unlike(models[options.runs[0]], options.data)]],  # too short for a model of 5 s windows
     )
     show(
         ["Macro-F1", "Data", "As recorded", "Turned at random", "No gyroscope"],

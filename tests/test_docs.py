@@ -28,7 +28,7 @@ def test_links_lead_somewhere_and_commands_are_accepted(page):
         target = page.parent / path if path else page
         assert target.exists()
         assert not anchor or anchor in anchors(target)
-    for command, line in re.findall(r"^python (train|evaluate)\.py (.*)", text, re.MULTILINE):
+    for command, line in re.findall(r"^(?:python |harlab-)(train|evaluate)(?:\.py)? (.*)", text, re.MULTILINE):
         arguments = shlex.split(line, comments=True)
         if not any(argument.startswith("-") for argument in arguments):  # Hydra's own flags need its command line.
             assert settings_for(*arguments, command=command)["run_dir"]
