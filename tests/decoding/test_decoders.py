@@ -71,3 +71,20 @@ def test_the_average_is_scipys(seed):
 def test_a_live_step_is_settled_after_the_stated_lag(decoder):
     decoding = decoder.start(LENGTHS, 0.1, True)
     assert [len(decoding.push(step[None], False)) for step in probabilities(0, 8)] == [0] * decoding.lag + [1] * 3
+
+
+def test_live_a_class_that_only_just_leads_does_not_take_over():
+    steps = np.full((200, 3), [0.8, 0.2, 0.0], np.float32)
+    steps[40:50] = 0.38, 0.62, 0.0
+    steps[120:] = 0.1, 0.9, 0.0
+    decoder = Viterbi(lag_s=0.5)
+    by_the_best_path = [decoded(decoder, steps[: step + 6])[step] for step in range(200)]
+    assert [label for label, _ in groupby(by_the_best_path)] == [0, 1, 0, 1]
+    assert decoded(decoder, steps, live=True).tolist() == [0] * 120 + [1] * 80
+
+
+@given(seeds, st.sampled_from([0.0, 0.5, 2.0]), st.integers(0, 2))
+def test_live_a_faint_but_lasting_lead_takes_over(seed, lag_s, label):
+    faint = np.full((400, 3), 0.32, np.float32)
+    faint[:, label] = 0.36
+    assert decoded(Viterbi(lag_s=lag_s), np.vstack([probabilities(seed, 30), faint]), live=True)[-50] == label

@@ -58,7 +58,7 @@ class Viterbi(Decoder):
 
     def start(self, lengths: np.ndarray, step_s: float, live: bool) -> Decoding:
         lag = int((self.lag_s if live else _OFFLINE_LAG_S) / step_s + 1e-6)
-        return _Trellis(*self._chains(lengths, step_s), lag, block=1 if live else lag + 1)
+        return _Trellis(*self._chains(lengths, step_s), lag, live)
 
     def graph(self, lengths: np.ndarray, step_s: float) -> tuple[np.ndarray, np.ndarray]:
         """Each state's class, and the score of a move from each state to each, for decoding elsewhere."""
@@ -71,22 +71,28 @@ class Viterbi(Decoder):
 
 
 class _Trellis:
-    """Settles ``block`` steps at a time, by the best path once ``lag`` more have come."""
+    """Settles steps by the best path once ``lag`` more have come: live one at a time, and else in blocks.
 
-    def __init__(self, shortest: np.ndarray, costs: np.ndarray, lag: int, block: int) -> None:
+    Live, two paths may take turns in the lead, which would give a row of brief bouts. So another class takes over only
+    when it leads by the cost of the present one. No larger margin is safe, since a path can begin that class anew.
+    """
+
+    def __init__(self, shortest: np.ndarray, costs: np.ndarray, lag: int, live: bool) -> None:
+        block = 1 if live else lag + 1
         self.lag = lag + block - 1
         self._block = block
+        self._margins = costs * live
         self._costs = costs
         self._classes = np.repeat(np.arange(len(shortest)), shortest)
         self._lasts = np.cumsum(shortest) - 1
         self._scores = np.zeros(len(self._classes))  # a stretch may begin anywhere in a bout
         self._earlier = np.zeros((lag + block, len(self._classes)), np.int64)  # a ring of each state's predecessors
-        self._counts = np.zeros(2, np.int64)  # of the steps that are taken, and that are settled
+        self._counts = np.array([0, 0, -1])  # the steps taken, the steps settled, and the last settled class
 
     def push(self, probabilities: np.ndarray, ended: bool) -> np.ndarray:
         evidence = np.log(probabilities.astype(float) + _LEAST_PROBABILITY)
         state = self._scores, self._earlier, self._counts
-        return _decode(evidence, ended, self._classes, self._lasts, self._costs, self._block, *state)
+        return _decode(evidence, ended, self._classes, self._lasts, self._costs, self._margins, self._block, *state)
 
 
 @kernel()
@@ -96,6 +102,7 @@ def _decode(
     classes: np.ndarray,
     lasts: np.ndarray,
     costs: np.ndarray,
+    margins: np.ndarray,
     block: int,
     scores: np.ndarray,
     earlier: np.ndarray,
@@ -107,9 +114,10 @@ def _decode(
         _advance(step, classes, lasts, costs, scores, earlier[counts[0] % len(earlier)])
         counts[0] += 1
         if counts[0] - counts[1] == len(earlier):
-            _settle(block, classes, scores, earlier, counts, labels[counts[1] - first_settled :])
+            _settle(block, margins[counts[2]], classes, scores, earlier, counts, labels[counts[1] - first_settled :])
     if ended and counts[0] > counts[1]:
-        _settle(counts[0] - counts[1], classes, scores, earlier, counts, labels[counts[1] - first_settled :])
+        rest = labels[counts[1] - first_settled :]
+        _settle(len(rest), margins[counts[2]], classes, scores, earlier, counts, rest)
     return labels[: counts[1] - first_settled]
 
 
@@ -133,12 +141,24 @@ def _advance(
 
 @kernel()
 def _settle(
-    n: int, classes: np.ndarray, scores: np.ndarray, earlier: np.ndarray, counts: np.ndarray, labels: np.ndarray
+    n: int,
+    margin: float,
+    classes: np.ndarray,
+    scores: np.ndarray,
+    earlier: np.ndarray,
+    counts: np.ndarray,
+    labels: np.ndarray,
 ) -> None:
-    """Give the ``n`` oldest open steps their classes on the best path."""
+    """Give the ``n`` oldest open steps their classes on the best path. One that keeps the class gains ``margin``."""
+    if margin:
+        oldest = np.arange(len(scores))
+        for step in range(counts[0] - 1, counts[1], -1):
+            oldest = earlier[step % len(earlier)][oldest]
+        scores = scores + margin * (classes[oldest] == counts[2])
     state = scores.argmax()
     for step in range(counts[0] - 1, counts[1] - 1, -1):
         if step < counts[1] + n:
             labels[step - counts[1]] = classes[state]
         state = earlier[step % len(earlier), state]
     counts[1] += n
+    counts[2] = labels[n - 1]
