@@ -154,9 +154,10 @@ class DenseNetwork(Network):
     def encode(self, x: Tensor, lengths: Tensor | None = None) -> Tensor:
         """One step for every ``step`` samples. A last part of a step is filled up with the last sample."""
         n_steps = (x.shape[2] + self.step - 1) // self.step
-        samples = torch.arange((n_steps + max(0, self._lost)) * self.step, device=x.device)
-        held = (samples - max(0, self._lost) // 2 * self._stride).clamp(0, x.shape[2] - 1)
-        steps = self._encoded(x.index_select(2, held))
+        if torch.compiler.is_exporting() or self._lost > 0 or x.shape[2] % self.step:
+            samples = torch.arange((n_steps + max(0, self._lost)) * self.step, device=x.device)
+            x = x.index_select(2, (samples - max(0, self._lost) // 2 * self._stride).clamp(0, x.shape[2] - 1))
+        steps = self._encoded(x)
         if self._pooled > 1:
             steps = functional.avg_pool1d(steps, self._pooled)
         if self._delay:

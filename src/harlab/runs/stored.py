@@ -22,7 +22,10 @@ def load_model(path: str | Path, *, trust: bool = False) -> Predictor:
 
 
 def load_committee(run: str | Path, trust: bool = False) -> Committee:
-    return Committee(list(load_pipelines(run, trust).values()))
+    pipelines = list(load_pipelines(run, trust).values())
+    for pipeline in pipelines:
+        pipeline.model.eval()
+    return Committee(pipelines)
 
 
 def load_pipelines(run: str | Path, trust: bool = False) -> dict[str, Pipeline]:

@@ -109,12 +109,14 @@ class Recogniser(LightningModule):
     def predicting(self) -> Iterator[None]:
         """Within it, the model is as it is for prediction."""
         was_training = self.training
-        self.eval()
+        if was_training:  # switching every module takes as long as a small network's whole pass
+            self.eval()
         try:
             with torch.no_grad():
                 yield
         finally:
-            self.train(was_training)
+            if was_training:
+                self.train()
 
     def map_batches(self, function: Callable[[Tensor, Tensor], Tensor], examples: Examples) -> np.ndarray:
         """``function(x, lengths)`` for all examples, batch by batch, with the model as it is for prediction."""
