@@ -75,7 +75,7 @@ def test_a_live_step_is_settled_after_the_stated_lag(decoder):
 
 def test_live_a_class_that_only_just_leads_does_not_take_over():
     steps = np.full((200, 3), [0.8, 0.2, 0.0], np.float32)
-    steps[40:50] = 0.38, 0.62, 0.0
+    steps[40:50] = 0.39, 0.61, 0.0
     steps[120:] = 0.1, 0.9, 0.0
     decoder = Viterbi(lag_s=0.5)
     by_the_best_path = [decoded(decoder, steps[: step + 6])[step] for step in range(200)]

@@ -206,7 +206,10 @@ def test_a_search_ranks_by_the_chosen_stream_score(command, streams, tmp_path):
 def test_rescoring_repeats_the_run_or_takes_another_decoder(streamnet_run, evaluate, tmp_path):
     results = streamnet_run.results
     assert evaluate(f"run={streamnet_run.path}").predictions == streamnet_run.predictions
-    plain = evaluate(f"run={streamnet_run.path}", "decoder=none").results
+    rescored = evaluate(f"run={streamnet_run.path}", "decoder=none")
+    plain = rescored.results
+    compared = evaluate("task=compare", f"runs=[{streamnet_run.path},{rescored.path}]")
+    assert set(pl.read_csv(compared.path / "comparison.csv")["decoder.name"]) == {"viterbi", "none"}
     assert (plain["event_f1"], plain["macro_f1"]) == (
         results["undecoded_event_f1"],
         results["undecoded_sample_macro_f1"],

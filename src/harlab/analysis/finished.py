@@ -66,10 +66,18 @@ def find_runs(paths: Sequence[str | Path]) -> tuple[list[FinishedRun], list[str]
             warn(f"Left out {path}, which has no test.")
             continue
         named = {"data.name": results["data"], "model.name": results["model"], "protocol": results["protocol"]}
-        named["augmentation"] = _transforms(folder.settings)
-        runs.append(FinishedRun(folder, results, essential(folder.settings) | named))
+        settings = _deciding(folder.settings)
+        named["augmentation"] = _transforms(settings)
+        runs.append(FinishedRun(folder, results, essential(settings) | named))
     require(runs, f"No run has been tested on all its folds, so there is nothing to compare. {_FINISH}")
     return runs, _assign_factors(runs)
+
+
+def _deciding(settings: Config) -> Config:
+    """A run that was scored again has the settings of its training, if that is still there, but for what it changed."""
+    if not (settings.get("run") and ((trained := Path(settings["run"]).expanduser()) / "run.json").exists()):
+        return settings
+    return RunFolder(trained).settings | {key: settings[key] for key in ("data", "decoder") if settings.get(key)}
 
 
 def _transforms(config: Config) -> list[str]:

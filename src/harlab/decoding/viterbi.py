@@ -74,14 +74,14 @@ class _Trellis:
     """Settles steps by the best path once ``lag`` more have come: live one at a time, and else in blocks.
 
     Live, two paths may take turns in the lead, which would give a row of brief bouts. So another class takes over only
-    when it leads by the cost of the present one. No larger margin is safe, since a path can begin that class anew.
+    when it leads by half the lesser of the two classes' costs. A larger margin would make the ends of bouts late.
     """
 
     def __init__(self, shortest: np.ndarray, costs: np.ndarray, lag: int, live: bool) -> None:
         block = 1 if live else lag + 1
         self.lag = lag + block - 1
         self._block = block
-        self._margins = costs * live
+        self._margins = costs / 2 * live
         self._costs = costs
         self._classes = np.repeat(np.arange(len(shortest)), shortest)
         self._lasts = np.cumsum(shortest) - 1
@@ -114,10 +114,10 @@ def _decode(
         _advance(step, classes, lasts, costs, scores, earlier[counts[0] % len(earlier)])
         counts[0] += 1
         if counts[0] - counts[1] == len(earlier):
-            _settle(block, margins[counts[2]], classes, scores, earlier, counts, labels[counts[1] - first_settled :])
+            _settle(block, margins, classes, scores, earlier, counts, labels[counts[1] - first_settled :])
     if ended and counts[0] > counts[1]:
         rest = labels[counts[1] - first_settled :]
-        _settle(len(rest), margins[counts[2]], classes, scores, earlier, counts, rest)
+        _settle(len(rest), margins, classes, scores, earlier, counts, rest)
     return labels[: counts[1] - first_settled]
 
 
@@ -142,19 +142,20 @@ def _advance(
 @kernel()
 def _settle(
     n: int,
-    margin: float,
+    margins: np.ndarray,
     classes: np.ndarray,
     scores: np.ndarray,
     earlier: np.ndarray,
     counts: np.ndarray,
     labels: np.ndarray,
 ) -> None:
-    """Give the ``n`` oldest open steps their classes on the best path. One that keeps the class gains ``margin``."""
-    if margin:
+    """Give the ``n`` oldest open steps their classes on the best path. One that changes the class loses a margin."""
+    if counts[1] and margins.any():
         oldest = np.arange(len(scores))
         for step in range(counts[0] - 1, counts[1], -1):
             oldest = earlier[step % len(earlier)][oldest]
-        scores = scores + margin * (classes[oldest] == counts[2])
+        own = classes[oldest]
+        scores = scores - np.minimum(margins[own], margins[counts[2]]) * (own != counts[2])
     state = scores.argmax()
     for step in range(counts[0] - 1, counts[1] - 1, -1):
         if step < counts[1] + n:

@@ -63,7 +63,7 @@ Rules = dict[FinishedRun, list[LearnedRule]]
 
 def rules_of(folder: RunFolder) -> list[LearnedRule]:
     """The rule of each finished fold, read from its checkpoint. Other kinds of model have none."""
-    if folder.settings["model"]["_target_"] not in _MODELS:
+    if folder.settings.get("model", {}).get("_target_") not in _MODELS:  # a rescored run has no model
         return []
     try:
         return [_rule(folder, fold) for fold in folder.finished_folds()]
