@@ -6,6 +6,7 @@ from typing import Any
 import torch
 from pytorch_lightning import Callback, Trainer
 from torch import Tensor
+from torchmetrics import MetricCollection
 
 from harlab.errors import require
 
@@ -19,12 +20,19 @@ class Tally:
         self.losses: dict[str, list[Tensor]] = defaultdict(list)
         self.scores: list[Tensor] = []
         self.labels: list[Tensor] = []
+        self.counted = False
 
-    def compact(self) -> None:
-        """Thousands of small tensors would each pin a piece of the heap between a step's large ones."""
-        for parts in (self.scores, self.labels, *self.losses.values()):
-            if len(parts) > _MOST_PARTS:
+    def compact(self, metrics: MetricCollection, most: int = _MOST_PARTS) -> None:
+        """Join the losses and count the scores, so that memory does not grow with the epoch.
+
+        Even small tensors would each pin a piece of the heap between a step's large ones.
+        """
+        for parts in self.losses.values():
+            if len(parts) > most:
                 parts[:] = [_joined(parts)]
+        if len(self.scores) > most:
+            metrics.update(torch.cat(self.scores).argmax(dim=1), torch.cat(self.labels))
+            self.scores, self.labels, self.counted = [], [], True
 
 
 def _joined(parts: list[Tensor]) -> Tensor:
@@ -37,12 +45,13 @@ class Curve(Callback):
     def on_train_epoch_start(self, trainer: Trainer, pl_module: Any) -> None:
         self._copy(trainer, pl_module, "train/", trainer.current_epoch)
         pl_module.tally = Tally()
+        pl_module.train_metrics.reset()
 
     def on_train_batch_end(self, trainer: Trainer, pl_module: Any, outputs: Any, batch: Any, batch_idx: int) -> None:
         if (loss := outputs.get("loss") if isinstance(outputs, dict) else outputs) is not None:
             parts = trainer.accumulate_grad_batches  # Lightning has divided the loss by this
             pl_module.tally.losses["loss"].append(loss.detach() if parts == 1 else loss.detach() * parts)
-        pl_module.tally.compact()
+        pl_module.tally.compact(pl_module.train_metrics)
 
     def on_validation_end(self, trainer: Trainer, pl_module: Any) -> None:
         if trainer.state.fn == "fit" and not trainer.sanity_checking:
@@ -56,11 +65,9 @@ class Curve(Callback):
             trainer.strategy.reduce_boolean_decision(all(size.isfinite() for size in sizes)),
             "Training diverged: the loss or a weight is not finite. Lower model.optimizer.lr.",
         )
-        if tally.scores:
-            metrics = pl_module.train_metrics
-            metrics.update(torch.cat(tally.scores).argmax(dim=1), torch.cat(tally.labels))
-            means |= metrics.compute()
-            metrics.reset()
+        tally.compact(pl_module.train_metrics, most=0)
+        if tally.counted:
+            means |= pl_module.train_metrics.compute()
         pl_module.log_dict(means, sync_dist=True)
         self._copy(trainer, pl_module, "train/", trainer.current_epoch + 1)
 
