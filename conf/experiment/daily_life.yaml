@@ -53,6 +53,7 @@ model:
   example_s: 24.0
   piece_s: [1.5, 12.0]
   cut_share: 1.0
+  whole_share: 0.0
   step_s: 0.2
 head:
   context_s: 3.0

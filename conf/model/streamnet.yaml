@@ -15,6 +15,7 @@ model:
   example_s: 64.0     # the length of a training example,
   piece_s: [3.0, 24.0]  # and the range of those of the pieces that it is spliced from
   cut_share: 0.1      # of the cuts that fall in an activity, those that stay; the others move into background
+  whole_share: 0.3    # of the examples from a bout that could fill one, those that are not spliced
   background_doubt: 3.0 # with n training subjects, background's odds are multiplied by n / (n + this)
   label_smoothing: 0.05
   class_weighting: 0.0

@@ -129,6 +129,13 @@ def test_splicing_breaks_the_script(tmp_path):
     assert 0.3 < np.mean(as_scripted) < 0.7
 
 
+@pytest.mark.parametrize("share", [0.0, 0.5])
+def test_a_long_bout_also_fills_whole_examples(fold, share):
+    data = fold("model=streamnet", "model.example_s=16", "model.piece_s=[1,2]", f"model.whole_share={share}")
+    alone = [len(row.unique()) == 1 for batch in data.train_dataloader() for row in batch.y]
+    assert np.mean(alone) == pytest.approx(share, abs=0.2)
+
+
 def test_a_fall_under_reordering_gets_a_note(streamnet_run):
     table = RunFolder(streamnet_run.path).predictions(["s1", "s2", "s3"])
     lost = (pl.col("variant") == "reordered") & (pl.col("predicted") == "march")

@@ -22,11 +22,12 @@ _KEPT_S = 2.0  # no cut is made nearer than this to the end of an activity, so s
 
 @dataclass(frozen=True)
 class Splicing:
-    """The settings ``example_s``, ``piece_s`` and ``cut_share`` of a dense network."""
+    """The settings ``example_s``, ``piece_s``, ``cut_share`` and ``whole_share`` of a dense network."""
 
     length_s: float
     piece_s: Sequence[float]
     cut_share: float
+    whole_share: float
 
 
 class SplicedBatches(Batches):
@@ -90,6 +91,11 @@ class SplicedBatches(Batches):
 
     def _spliced(self, row: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         """A moment of the row lands anywhere in the example, and other pieces fill what its own leaves."""
+        first, stop = self.first[self.bout[0][row]], self.stop[self.bout[1][row]]
+        share = self.splicing.whole_share
+        if share and stop - first >= self.length and not self.is_background[row] and rng.random() < share:
+            start = int(rng.integers(first, stop - self.length + 1))
+            return self._piece(row, start, start + self.length)
         first, moment, stop = self._drawn(row, rng)
         start = moment - int(rng.integers(self.length))
         pieces = [self._piece(row, max(first, start), min(stop, start + self.length))]

@@ -34,6 +34,8 @@ class DenseNetwork(Network):
         step_s: An encoder's finer steps are averaged to about this length.
         example_s, piece_s: The length of a training example, and the range of those of the pieces that it is made of.
         cut_share: Of the cuts between pieces that fall in an activity, those that stay. Others move into background.
+        whole_share: Of the examples from a bout that could fill one, those that are not spliced. A network that has
+            always had other activities in its context may come to rely on the contrast.
         background_doubt: Background is all that is no known activity, so a new person's way of doing one looks like
             it. With ``n`` training subjects, its odds are multiplied by ``n / (n + background_doubt)``.
 
@@ -48,6 +50,7 @@ class DenseNetwork(Network):
         example_s: float = 64.0,
         piece_s: Sequence[float] = (3.0, 24.0),
         cut_share: float = 0.1,
+        whole_share: float = 0.3,
         background_doubt: float = 3.0,
         **network: Any,
     ) -> None:
@@ -58,7 +61,8 @@ class DenseNetwork(Network):
             len(piece_s) == 2 and 0 < piece_s[0] <= piece_s[1] < math.inf,
             f"model.piece_s must be the least and the most seconds, as in [3,24], not {piece_s}.",
         )
-        require(0 <= cut_share <= 1, f"model.cut_share must be from 0 to 1, not {cut_share}.")
+        for name, share in (("cut_share", cut_share), ("whole_share", whole_share)):
+            require(0 <= share <= 1, f"model.{name} must be from 0 to 1, not {share}.")
         require(0 <= background_doubt < math.inf, f"model.background_doubt must be from 0, not {background_doubt}.")
         require(
             not (self.canonical_frame or self.discriminant_share),
@@ -67,7 +71,7 @@ class DenseNetwork(Network):
         self.lookahead_s = lookahead_s
         self.step_s = step_s
         self.background_doubt = background_doubt
-        self.splicing = Splicing(example_s, piece_s, cut_share)
+        self.splicing = Splicing(example_s, piece_s, cut_share, whole_share)
 
     def build(self) -> None:
         encoder, head = self.chosen_parts()
