@@ -4,3 +4,4 @@ width: 64           # of a token
 depth: 3            # the blocks of self-attention
 heads: 4            # of attention
 dropout: 0.0
+forms: true         # each channel also without its mean, and standardised in the window, as bodynet has it

@@ -4,4 +4,3 @@ defaults:
   - bodynet
   - _self_
   - override /encoder: transformer
-  - override /head: linear

@@ -3,7 +3,10 @@ import pytest
 import torch
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.signal import detrend
 from scipy.spatial.transform import Rotation
+from scipy.stats import zscore
+from torch import nn
 from torch.nn import functional
 
 from harlab import HarlabError
@@ -11,8 +14,10 @@ from harlab.networks.body_inputs import BodyInputs
 from harlab.networks.bodynet import BodyEncoder
 from harlab.networks.deepconvlstm import DeepConvLstm
 from harlab.networks.inception import Inception
-from harlab.networks.layers import ChannelScale
+from harlab.networks.layers import ChannelScale, Forms
 from harlab.networks.lengths import mirrored, resized
+from harlab.networks.tinyhar import TinyHar
+from harlab.networks.transformer import Transformer
 from harlab.networks.upright import UprightEncoder
 from harlab.recordings.channels import AXES, channel_names
 
@@ -103,3 +108,25 @@ def test_padding_does_not_count_towards_a_scale():
     scale = ChannelScale(1)
     scale.fit(np.array([[[1, 3, 0, 0]], [[1, 3, 1, 3]]], np.float32), np.array([2, 4]))
     assert (float(scale.mean), float(scale.gain)) == pytest.approx((2, 1))
+
+
+@given(st.integers(0, 999), st.integers(8, 60))
+def test_the_forms_are_the_signal_its_deviations_and_its_z_scores(seed, length):
+    x = np.random.default_rng(seed).normal(5, 10, size=(2, 3, length))
+    expected = np.stack([x, detrend(x, type="constant"), zscore(x, axis=2)], axis=1)
+    np.testing.assert_allclose(Forms()(torch.from_numpy(x)), expected, rtol=0.01, atol=1e-9)
+    assert not Forms()(torch.ones(1, 2, length))[:, 1:].any()
+
+
+@pytest.mark.parametrize("kind", [DeepConvLstm, Inception, TinyHar, Transformer])
+def test_with_forms_a_baseline_feels_a_tremor_that_bfloat16_rounds_away(kind):
+    torch.manual_seed(0)
+    still = torch.full((1, 3, 64), 2.0)
+    trembling = still + 0.003 * torch.sin(torch.arange(64.0))
+    for forms in (False, True):
+        encoder = kind(3, 25, 64, forms=forms).eval()
+        first = next(layer for layer in encoder.modules() if isinstance(layer, nn.Conv1d | nn.Conv2d))
+        for layer in encoder.modules():  # as autocast would, which not every processor can
+            if getattr(layer, "in_channels", None) == first.in_channels:
+                layer.register_forward_pre_hook(lambda _, given: given[0].bfloat16().float())
+        assert torch.equal(encoder(still), encoder(trembling)) != forms

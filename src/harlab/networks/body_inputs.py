@@ -6,11 +6,10 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from harlab.networks.layers import STILL, TINY, spread_of
 from harlab.recordings.channels import AXES, Channel
 
 _POSED = ("acc", "gyro", "quat")  # sensors whose mean says something; a magnetometer's is mostly the heading
-_TINY = 1e-3  # of a sensor's usual movement: the least spread that has a logarithm
-_STILL = 1e-2  # below this spread, the standardised copy fades instead of blowing up noise
 
 
 class BodyInputs(nn.Module):
@@ -63,10 +62,10 @@ class BodyInputs(nn.Module):
         signals = torch.cat([raw, derived], dim=2)
         mean = signals.mean(dim=3, keepdim=True)
         centred = signals - mean
-        spread = (centred.square().mean(dim=3, keepdim=True) + _TINY**2).sqrt()
+        spread = spread_of(centred)
         sizes = mean[:, :, raw.shape[2] + self.n_vectors :, 0]  # of the parts across gravity, and of the norms
-        levels = [mean[..., 0].index_select(2, self.posed), along_mean, (sizes + _TINY).log(), spread[..., 0].log()]
-        forms = [raw.index_select(2, self.posed), centred, centred / (spread + _STILL)]
+        levels = [mean[..., 0].index_select(2, self.posed), along_mean, (sizes + TINY).log(), spread[..., 0].log()]
+        forms = [raw.index_select(2, self.posed), centred, centred / (spread + STILL)]
         return torch.cat(forms, dim=2), torch.cat(levels, dim=2)
 
     def _derived(self, raw: Tensor) -> tuple[Tensor, Tensor]:

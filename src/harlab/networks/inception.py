@@ -9,7 +9,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from harlab.networks.layers import Decimation
+from harlab.networks.layers import Decimation, Forms
 
 
 class Inception(nn.Module):
@@ -27,18 +27,20 @@ class Inception(nn.Module):
         filters: int = 32,
         sizes: Sequence[int] = (10, 20, 40),
         blocks: int = 2,
+        forms: bool = False,
     ) -> None:
         super().__init__()
         self.decimate = Decimation(rate_hz, length)
+        self.forms = Forms(forms)
         width = (len(sizes) + 1) * filters
-        inputs = [in_channels, *[width] * (blocks - 1)]
+        inputs = [self.forms.count * in_channels, *[width] * (blocks - 1)]
         self.blocks = nn.ModuleList(
             nn.Sequential(*(_Module(n, filters, sizes) for n in (n_in, width, width))) for n_in in inputs
         )
         self.shortcuts = nn.ModuleList(nn.Sequential(_filters(n_in, width), nn.BatchNorm2d(width)) for n_in in inputs)
 
     def forward(self, x: Tensor) -> Tensor:
-        x = self.decimate(x)[:, :, None].contiguous(memory_format=torch.channels_last)
+        x = self.forms(self.decimate(x)).flatten(1, 2)[:, :, None].contiguous(memory_format=torch.channels_last)
         for block, shortcut in zip(self.blocks, self.shortcuts, strict=True):
             x = (block(x) + shortcut(x)).relu()
         return x[:, :, 0]

@@ -7,6 +7,8 @@ from torch.nn import functional
 
 _WORKING_HZ = 25
 _FEWEST_SAMPLES = 48
+TINY = 1e-3  # of a signal's usual movement: the least spread that has a logarithm
+STILL = 1e-2  # below this spread, a standardised copy fades instead of blowing up noise
 
 
 class ChannelScale(nn.Module):
@@ -66,6 +68,34 @@ class Decimation(nn.Module):
 
     def forward(self, x: Tensor) -> Tensor:
         return functional.avg_pool1d(x, self.factor, ceil_mode=True) if self.factor > 1 else x
+
+
+class Forms(nn.Module):
+    """Each channel in bodynet's three forms: as it is, without the window's mean, and standardised in the window.
+
+    bfloat16 would lose a tremor on top of gravity, so they are made before anything is rounded.
+
+    >>> Forms()(torch.randn(2, 6, 125)).shape  # (n, forms, channels, time)
+    torch.Size([2, 3, 6, 125])
+
+    Args:
+        wanted: Without it, the signal as it is stays the only form.
+    """
+
+    def __init__(self, wanted: bool = True) -> None:
+        super().__init__()
+        self.count = 3 if wanted else 1
+
+    def forward(self, x: Tensor) -> Tensor:
+        if self.count == 1:
+            return x[:, None]
+        centred = x - x.mean(dim=2, keepdim=True)
+        return torch.stack([x, centred, centred / (spread_of(centred) + STILL)], dim=1)
+
+
+def spread_of(centred: Tensor) -> Tensor:
+    """The standard deviation over time, which is never quite zero."""
+    return (centred.square().mean(dim=-1, keepdim=True) + TINY**2).sqrt()
 
 
 def at_least(x: Tensor, length: int) -> Tensor:

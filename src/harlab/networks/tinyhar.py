@@ -5,7 +5,7 @@ from itertools import pairwise
 import torch
 from torch import Tensor, nn
 
-from harlab.networks.layers import Decimation, at_least
+from harlab.networks.layers import Decimation, Forms, at_least
 
 
 class TinyHar(nn.Module):
@@ -22,13 +22,21 @@ class TinyHar(nn.Module):
     """
 
     def __init__(
-        self, in_channels: int, rate_hz: float, length: int, filters: int = 20, size: int = 5, dropout: float = 0.1
+        self,
+        in_channels: int,
+        rate_hz: float,
+        length: int,
+        filters: int = 20,
+        size: int = 5,
+        dropout: float = 0.1,
+        forms: bool = False,
     ) -> None:
         super().__init__()
         self.decimate = Decimation(rate_hz, length)
+        self.forms = Forms(forms)
         self.shortest = 6 * (size - 1) + 1
         self.convolutions = nn.Sequential()
-        for depth, (n_in, n_out) in enumerate(pairwise([1, *[filters] * 4])):
+        for depth, (n_in, n_out) in enumerate(pairwise([self.forms.count, *[filters] * 4])):
             convolution = nn.Conv2d(n_in, n_out, (size, 1), (1 + depth % 2, 1))
             self.convolutions.extend([convolution, nn.ReLU(), nn.BatchNorm2d(n_out)])
         self.across_channels = nn.TransformerEncoderLayer(filters, 1, filters, dropout=0.0, batch_first=True)
@@ -38,7 +46,7 @@ class TinyHar(nn.Module):
         self.context_weight = nn.Parameter(torch.ones(()))
 
     def forward(self, x: Tensor) -> Tensor:
-        image = at_least(self.decimate(x), self.shortest).mT[:, None]
+        image = self.forms(at_least(self.decimate(x), self.shortest)).mT
         maps = self.convolutions(image.contiguous(memory_format=torch.channels_last)).permute(0, 2, 3, 1)
         n, steps, _, _ = maps.shape  # (n, steps, channels, filters)
         mixed = self.across_channels(maps.flatten(0, 1)).reshape(n, steps, -1)

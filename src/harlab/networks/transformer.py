@@ -4,7 +4,7 @@ import torch
 from torch import Tensor, nn
 
 from harlab.errors import require
-from harlab.networks.layers import Decimation, convolution
+from harlab.networks.layers import Decimation, Forms, convolution
 
 
 class Transformer(nn.Module):
@@ -26,12 +26,14 @@ class Transformer(nn.Module):
         depth: int = 3,
         heads: int = 4,
         dropout: float = 0.0,
+        forms: bool = False,
     ) -> None:
         super().__init__()
         require(width % (2 * heads) == 0, "encoder.width must be a multiple of twice encoder.heads.")
         self.decimate = Decimation(rate_hz, length)
+        self.forms = Forms(forms)
         self.tokens = nn.Sequential(
-            convolution(in_channels, width, 5, stride=2), convolution(width, width, 5, stride=2)
+            convolution(self.forms.count * in_channels, width, 5, stride=2), convolution(width, width, 5, stride=2)
         )
         self.blocks = nn.Sequential(
             *(
@@ -42,7 +44,7 @@ class Transformer(nn.Module):
         )
 
     def forward(self, x: Tensor) -> Tensor:
-        tokens = self.tokens(self.decimate(x)).mT
+        tokens = self.tokens(self.forms(self.decimate(x)).flatten(1, 2)).mT
         _, steps, width = tokens.shape
         rates = 10_000 ** -(torch.arange(0, width, 2, device=x.device) / width)
         angles = torch.arange(steps, device=x.device)[:, None] * rates
