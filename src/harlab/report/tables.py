@@ -87,7 +87,9 @@ def figures(value: float | None) -> str:
     """A measured number with four or five significant digits."""
     if value is None:
         return "–"
-    return f"{value:,.0f}" if abs(value) >= 1e4 else f"{value:,.1f}" if abs(value) >= 100 else f"{value:#.4g}"
+    if abs(value) >= (1e3 if value % 1 == 0 else 1e5):
+        return f"{value:,.0f}"
+    return f"{value:,.1f}" if abs(value) >= 100 else f"{value:#.4g}"
 
 
 def duration(seconds: float) -> str:
