@@ -1,5 +1,6 @@
 """Models against datasets: one row for each model, with its rank, its test against the best, and its cost."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,26 @@ from harlab.analysis.finished import FinishedRun
 from harlab.analysis.statistics import holm, paired_p_values
 
 _COSTS = ("parameters", "fit_s", "cost_us")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """All that a leaderboard needs of one run.
+
+    Attributes:
+        test_set: A digest of the segments that were tested.
+        parameters, fit_s, cost_us: The medians over the folds, where they were measured.
+        subjects: Each one's score. A subject with no event, true or found, was got right.
+    """
+
+    model: str
+    data: str
+    test_set: str
+    score: float
+    parameters: float | None
+    fit_s: float | None
+    cost_us: float | None
+    subjects: dict[str, float]
 
 
 @dataclass(frozen=True)
@@ -30,13 +51,28 @@ class Leaderboard:
 
 def leaderboard_of(comparison: Comparison) -> Leaderboard | None:
     """There is one if only models, datasets and seeds vary, over several datasets or with measured costs."""
-    factors, runs = set(comparison.factors), comparison.runs
+    factors = set(comparison.factors)
     wanted = "data.name" in factors or "cost_us" in comparison.scores.columns
     if not (wanted and {"model.name"} <= factors <= {"model.name", "data.name", "seed"}):
         return None
     metric = comparison.metric if comparison.of_streams else "macro_f1"
+    return ranked([entry_of(run, metric) for run in comparison.runs], metric)
+
+
+def entry_of(run: FinishedRun, metric: str) -> Entry:
+    results, folds = run.results, run.results["folds"]
+    costs = {key: float(np.median([fold[key] for fold in folds])) if key in folds[0] else None for key in _COSTS}
+    subjects = {own["name"]: 1.0 if own[metric] is None else own[metric] for own in results["per_subject"]}
+    test_set = test_set_of(run, by_recording=False)
+    return Entry(results["model"], results["data"], test_set, results[metric], **costs, subjects=subjects)
+
+
+def ranked(entries: Sequence[Entry], metric: str) -> Leaderboard | None:
+    """There is none if the models share no dataset."""
+    rows = [(entry.model, entry.data, entry.score, *(getattr(entry, key) for key in _COSTS)) for entry in entries]
+    schema = {"model": pl.String, "data": pl.String} | dict.fromkeys([metric, *_COSTS], pl.Float64)
     cells = (
-        pl.DataFrame([_cell(run, metric) for run in runs], schema_overrides=dict.fromkeys(_COSTS, pl.Float64))
+        pl.DataFrame(rows, schema, orient="row")
         .group_by("model", "data", maintain_order=True)
         .agg(pl.mean(metric, *_COSTS), spread=pl.std(metric))
     )
@@ -44,7 +80,7 @@ def leaderboard_of(comparison: Comparison) -> Leaderboard | None:
         data
         for data in cells["data"].unique(maintain_order=True)
         if len(cells.filter(data=data)) == cells["model"].n_unique()
-        and len({test_set_of(run, by_recording=False) for run in runs if run.results["data"] == data}) == 1
+        and len({entry.test_set for entry in entries if entry.data == data}) == 1
     ]
     if not shared:
         return None
@@ -55,26 +91,20 @@ def leaderboard_of(comparison: Comparison) -> Leaderboard | None:
         .agg(pl.mean(metric, "rank", *_COSTS))
         .sort(metric, descending=True, maintain_order=True)
     )
-    best, *others = (_subject_scores(runs, model, shared, metric) for model in models["model"])
+    best, *others = (_subject_scores(entries, model, shared) for model in models["model"])
     p_values = holm(np.array([paired_p_values(best, other)[1] for other in others]))
     return Leaderboard(
         cells, models.with_columns(p=pl.Series([None, *p_values.tolist()], dtype=pl.Float64)), shared, metric
     )
 
 
-def _cell(run: FinishedRun, metric: str) -> dict[str, object]:
-    folds = run.results["folds"]
-    costs = {key: float(np.median([fold[key] for fold in folds])) if key in folds[0] else None for key in _COSTS}
-    return {key: run.results[key] for key in ("model", "data", metric)} | costs
-
-
-def _subject_scores(runs: list[FinishedRun], model: str, datasets: list[str], metric: str) -> np.ndarray:
-    """One for each subject of each dataset. A subject with no event, true or found, was got right."""
+def _subject_scores(entries: Sequence[Entry], model: str, datasets: list[str]) -> np.ndarray:
+    """One for each subject of each dataset."""
     rows = [
-        (run.results["data"], subject["name"], 1.0 if subject[metric] is None else subject[metric])
-        for run in runs
-        if run.results["model"] == model and run.results["data"] in datasets
-        for subject in run.results["per_subject"]
+        (entry.data, *subject)
+        for entry in entries
+        if entry.model == model and entry.data in datasets
+        for subject in entry.subjects.items()
     ]
     table = pl.DataFrame(rows, ["data", "subject", "score"], orient="row")
     return table.group_by("data", "subject").mean().sort("data", "subject")["score"].to_numpy()
