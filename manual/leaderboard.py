@@ -105,8 +105,9 @@ def main(folders: Sequence[str]) -> None:
     if folders:
         store(folders, STORED)
     records = read(STORED)
+    by_name = tables(records)
     for page in PAGES:
-        write_text(page, filled(page.read_text("utf-8"), tables(records)))
+        write_text(page, filled(page.read_text("utf-8"), by_name))
     save(leaderboard_figure(board(records, ON_ALL, list(DATASETS))), ROOT / "docs/images/leaderboard.png")
 
 
